@@ -1,0 +1,1 @@
+"""The ``seislib`` command: arguments in, one library call, files out."""

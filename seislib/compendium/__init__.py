@@ -1,0 +1,1 @@
+"""Running notebooks, saving figures, claims, exercises, and each paper's models and panels."""

@@ -1,0 +1,105 @@
+"""What a notebook shows: numbered figures, equations, residuals and sliders."""
+
+import base64
+import io
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from seislib.plot.style import save_figure
+
+_SCREEN_DPI = 100
+
+
+def show(figure: Figure, name: str | None = None) -> None:
+    """Show a figure. Under ``seislib figures``, one named ``fig3`` or ``extra_rays`` is saved."""
+    if name and (folder := os.environ.get("SEISLIB_FIGURE_FOLDER")):
+        save_figure(figure, Path(folder, f"{name}.{os.environ['SEISLIB_FIGURE_FORMAT']}"))
+    # A palette of 256 colours keeps a notebook of seismic images under 2 MB.
+    picture = _render(figure).quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1)
+    png = base64.b64encode(_png(picture, optimize=True)).decode()
+    display({"image/png": png, "text/plain": f"<{name or 'figure'}>"}, raw=True)
+
+
+def equation(left: Any, right: Any, number: int | str | None = None) -> None:
+    """Typeset ``left = right``, with the paper's equation ``number``.
+
+    Each side is a SymPy object, or a string of LaTeX. nbval ignores LaTeX, so the equation is
+    repeated as plain text, which it compares.
+    """
+    import sympy
+
+    latex = " = ".join(s if isinstance(s, str) else sympy.latex(s) for s in (left, right))
+    label = "" if number is None else rf" \qquad ({number})"
+    shown = {"text/latex": rf"$\displaystyle {latex}{label}$", "text/plain": f"{left} = {right}"}
+    display(shown, raw=True)
+
+
+def residual(name: str, value: float, tolerance: float, unit: str = "") -> None:
+    """Assert that |value| < tolerance, and print that, not the digits that rounding decides."""
+    if not abs(value) < tolerance:
+        raise AssertionError(f"{name} is {value:g} {unit}, not below {tolerance:g} {unit}")
+    print(f"{name}: < {tolerance:g} {unit}".rstrip())
+
+
+def slider(draw: Callable[..., Figure], **ranges: Sequence[Any]) -> None:
+    """Show ``draw(**values)`` under one slider for each keyword.
+
+    Each range is ``(label, low, high, step, start)``, and the label gives the unit.
+    """
+    import ipywidgets
+
+    controls = {
+        name: ipywidgets.FloatSlider(
+            value=start,
+            min=low,
+            max=high,
+            step=step,
+            description=label,
+            continuous_update=False,
+            readout_format=f".{_decimals(step)}f",
+            style={"description_width": "initial"},
+            layout={"width": "32em"},
+        )
+        for name, (label, low, high, step, start) in ranges.items()
+    }
+    picture = ipywidgets.Image(format="png", layout={"max_width": "100%", "width": "fit-content"})
+    message = ipywidgets.Label()
+
+    def redraw() -> None:
+        figure = draw(**{name: control.value for name, control in controls.items()})
+        picture.value = _png(_render(figure), compress_level=1)
+
+    def moved(_: Any) -> None:
+        try:
+            redraw()
+            message.value = ""
+        except ValueError as error:  # Jupyter would hide it in the log, under a stale picture
+            message.value = str(error)
+
+    redraw()
+    for control in controls.values():
+        control.observe(moved, "value")
+    display(ipywidgets.VBox([*controls.values(), message, picture]))
+
+
+def _decimals(step: float) -> int:
+    return len(f"{step:f}".rstrip("0").partition(".")[2])
+
+
+def _render(figure: Figure) -> Image.Image:
+    figure.set_dpi(_SCREEN_DPI)
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+    return Image.frombytes("RGBA", size, pixels).convert("RGB")
+
+
+def _png(picture: Image.Image, **options: Any) -> bytes:
+    buffer = io.BytesIO()
+    picture.save(buffer, "png", **options)
+    return buffer.getvalue()

@@ -1,0 +1,1 @@
+"""SymPy derivations. The numerics use these expressions, or tests hold them together."""

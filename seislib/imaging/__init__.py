@@ -1,0 +1,1 @@
+"""Time migration and the semi-geodesic transform."""

@@ -1,0 +1,1 @@
+"""The types that describe the Earth and the data, and plane-wave coefficients."""

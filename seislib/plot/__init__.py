@@ -1,0 +1,1 @@
+"""Matplotlib views in one house style."""

@@ -1,0 +1,1 @@
+"""Wavelets, ray synthetics, Kirchhoff integrals, exact solutions and finite differences."""
