@@ -1,0 +1,177 @@
+"""Text files as people save them: any usual encoding, separator and decimal mark."""
+
+import codecs
+import csv
+import re
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from seislib._checks import Floats, one_of
+from seislib.io.guards import option, require_memory
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BYTES_PER_CHARACTER = 40  # once split into Python strings
+_COMMENT = re.compile(r"#|//|^[%!]")
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+
+_EXPONENT = r"(?:[eEdD][+-]?\d+)?"
+_SPELLINGS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        + _EXPONENT,
+        re.ASCII,
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+
+
+class Line(NamedTuple):
+    """A line's number in its file, its text, and its comment."""
+
+    number: int
+    text: str
+    comment: str
+
+
+class Row(NamedTuple):
+    """A line's number in its file, and its cells."""
+
+    number: int
+    cells: list[str]
+
+
+def read_text(path: Path) -> str:
+    """Decode a file by its byte-order mark, else as UTF-8, else by a Windows code page."""
+    require_memory(_BYTES_PER_CHARACTER * path.stat().st_size, "reading this file as text")
+    raw = path.read_bytes()
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and raw.count(0) > len(raw) / 4:
+        encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise ValueError(f"byte {error.start}: not {encoding} text, or cut short") from None
+        # Numbers are alike in every code page, so a wrong guess can only leave a name unknown.
+        # Russian puts its high bytes in runs, and Western languages singly.
+        cyrillic = re.search(rb"[\xc0-\xff]{2}|[(\[ ][\xec\xf1](?![a-z])", raw)
+        text = raw.decode("cp1251" if cyrillic else "cp1252", errors="replace")
+    text = re.sub("[\ufeff\u200b]", "", text).rstrip("\x1a\0")
+    if re.search("[\0-\x08\x0e-\x1f]", text):
+        raise ValueError("expected text, but this is a binary file")
+    return re.sub("\r*\n|\r", "\n", text)
+
+
+def read_lines(path: Path) -> list[Line]:
+    """Return the lines that hold anything, with their comments set apart."""
+    text = re.sub(r"(?s)/\*.*?\*/", lambda block: "\n" * block[0].count("\n"), read_text(path))
+    lines = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip(' \t;,|"\xa0') and not re.fullmatch(r"[-=_+|:\s]{3,}", line):
+            mark = _COMMENT.search(re.sub(r'"[^"]*"', lambda quote: "_" * len(quote[0]), line))
+            start, end = mark.span() if mark else (len(line), len(line))
+            lines.append(Line(number, line[:start], line[end:].lstrip("#%! ")))
+    if not lines:
+        raise ValueError("the file is empty")
+    return lines
+
+
+def split(text: str, separator: str) -> list[str]:
+    """Split a line into trimmed cells. A space as the separator stands for any white space."""
+    if separator == " ":
+        cells = [a or b for a, b in re.findall(r'"([^"]*)"|([^ \t]+)', text.strip())]
+    elif '"' in text:
+        try:
+            cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+        except csv.Error:  # a cell beyond the module's size limit
+            cells = [text]
+    else:
+        cells = text.split(separator)
+    return [cell.strip() if cell.isascii() else _plain(cell) for cell in cells]
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a cell is a number under either decimal mark."""
+    return any(spelling.fullmatch(cell) for spelling in _SPELLINGS.values())
+
+
+def find_separator(lines: Sequence[Line]) -> str:
+    """Return the separator that makes the most rows of numbers, and breaks the fewest cells."""
+    sample = lines[:: len(lines) // 200 + 1]
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = broken = 0
+        for line in sample:
+            cells = split(line.text, separator)
+            # Between bare commas, "5 300" is the end of 1,5 and the start of 300,0.
+            spaced = separator == "," and '"' not in line.text
+            numbers = [is_number(cell) and not (spaced and " " in cell) for cell in cells]
+            if sum(numbers) >= 2:
+                rows += 1
+                broken += sum(bool(re.search(r"\d", cell)) for cell in cells) - sum(numbers)
+        return rows, -broken
+
+    return max(_SEPARATORS, key=merit)
+
+
+def to_numbers(rows: Sequence[Row], decimal: str | None = None) -> Floats:
+    """Convert rows of equal length, under the one decimal mark that suits them all."""
+    for row in rows:
+        for cell in row.cells:
+            if not is_number(cell):
+                found = repr(cell[:40]) if cell else "an empty cell"
+                raise ValueError(f"line {row.number}: expected a number, got {found}")
+    mark = _decimal_mark(rows) if decimal is None else decimal
+    one_of("decimal", mark, _SPELLINGS)
+    if misfit := _first_misfit(rows, mark):
+        raise ValueError(f"line {misfit[0]}: {misfit[1]!r} does not have the decimal mark {mark!r}")
+    plain = str.maketrans({**dict.fromkeys(".,'’ "), mark: ".", "d": "e", "D": "e"})
+    values = np.array([[float(cell.translate(plain)) for cell in row.cells] for row in rows])
+    require_rows([row.number for row in rows], np.isfinite(values).all(1), "a number is too large")
+    return values
+
+
+def require_rows(lines: Sequence[int], good: np.ndarray, complaint: str) -> None:
+    """Raise at the first of the numbered lines that is not ``good``."""
+    if not good.all():
+        raise ValueError(f"line {lines[int(np.argmin(good))]}: {complaint}")
+
+
+def _plain(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-").strip()
+
+
+def _first_misfit(rows: Sequence[Row], mark: str) -> tuple[int, str] | None:
+    fits = _SPELLINGS[mark].fullmatch
+    return next(((row.number, cell) for row in rows for cell in row.cells if not fits(cell)), None)
+
+
+def _decimal_mark(rows: Sequence[Row]) -> str:
+    not_point, not_comma = _first_misfit(rows, "."), _first_misfit(rows, ",")
+    if not_point and not_comma:
+        raise ValueError(
+            f"line {not_point[0]} has a decimal comma in {not_point[1]!r}, but line "
+            f"{not_comma[0]} has a decimal point in {not_comma[1]!r}; use one of them throughout"
+        )
+    if not_point or not_comma:
+        return "," if not_point else "."
+    # Every mark in the file now has three digits after it, and so may be one of thousands.
+    # A point is doubted only beside whole numbers of two or three digits, as in 750 and 1.000.
+    for column in zip(*(row.cells for row in rows), strict=True):
+        beside_whole = any(re.fullmatch(r"[+-]?\d{2,3}", cell) for cell in column)
+        for row, cell in zip(rows, column, strict=True):
+            if "," in cell or ("." in cell and beside_whole):
+                raise ValueError(
+                    f"line {row.number}: the mark in {cell!r} may be for decimals or for "
+                    f"thousands; give the decimal mark, '.' or ',', with {option('decimal')}"
+                )
+    return "."
