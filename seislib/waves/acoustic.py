@@ -1,0 +1,133 @@
+"""Acoustic finite differences in two dimensions."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seislib._checks import Floats, finite_array, point, require
+from seislib.models.grid import Grid
+from seislib.models.layered import LayeredModel
+from seislib.models.medium import Medium
+from seislib.models.section import Section
+from seislib.waves.fd import fluid, scalar
+from seislib.waves.fd.axis import Axis
+from seislib.waves.fd.materials import Cells, as_layers
+from seislib.waves.fd.plan import (
+    Signal,
+    check_sampling,
+    plan_mesh,
+    receiver_points,
+    require_inside,
+    require_memory,
+)
+from seislib.waves.fd.storage import receiver_taps, spread
+
+
+def acoustic_gather(
+    model: Grid | Medium | LayeredModel,
+    source: ArrayLike | Grid,
+    receivers: ArrayLike,
+    wavelet: ArrayLike,
+    dt: float,
+    *,
+    spacing: float | None = None,
+    extent: ArrayLike | None = None,
+    free_surface: bool = False,
+    time_step: float | None = None,
+    progress: bool = False,
+) -> Section:
+    """Return the pressure from a line source, by eighth-order finite differences.
+
+    The equation is p_tt / c² − ρ ∇·(∇p / ρ) = wavelet(t) δ(x − source), so that in a uniform
+    medium the spectrum is the wavelet's times (i/4) H₀⁽¹⁾(ωr/c).
+
+    Parameters
+    ----------
+    model
+        A velocity `Grid` indexed [x, z], at constant density; a `Medium` of fields; or a
+        `LayeredModel`. Every medium is taken as a fluid: ``vs`` is not used.
+    source
+        A point (x, z) in m. Or a `Grid` of strengths, indexed [x, z]: each of its nodes is then a
+        source of that strength, and all fire together, as exploding reflectors do.
+    receivers
+        Points (x, z) in m. Neither they nor the source need lie on nodes.
+    wavelet, dt
+        The source's time function from t = 0, and its sample interval in s. The record has the
+        same samples, so pad the wavelet with zeros to the length wanted.
+    spacing
+        The distance between nodes in m. By default a velocity Grid keeps its own nodes, and other
+        models get six nodes in the shortest wavelength. Fewer than three bring a warning.
+    extent
+        (left, right, top, bottom) in m; the edges absorb, outside this box. By default it is the
+        velocity Grid's, or else all of the model that can send a wave back within the record.
+    free_surface
+        Whether the pressure is zero at z = 0, which is then the top of the mesh.
+    time_step
+        The solver's step in s, refused if unstable. The default is just below the limit, whatever
+        ``dt`` is: the step's own error is removed from the traces, so a shorter one gains nothing.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Section
+        One trace a receiver. A run that would need over 4 GB is refused before it starts.
+    """
+    layers, signal = as_layers(model), Signal.checked(wavelet, dt)
+    shots, stations = _as_strengths(source), receiver_points(receivers, 2)
+    corners = np.array([axis[[0, -1]] for axis in shots.axes]).T
+    ends = {"source": corners if isinstance(source, Grid) else corners[:1], "receivers": stations}
+    x, z, velocity = _mesh(model, layers, ends, signal, spacing, extent, free_surface)
+    densities = [medium.rho for medium in layers.media]
+    uniform_density = all(isinstance(rho, float) and rho == densities[0] for rho in densities)
+    require_memory(x, z, scalar.BYTES_A_NODE if velocity is not None else fluid.BYTES_A_NODE)
+
+    across = spread(shots.values, x.interpolation(shots.axes[0]), x.count)
+    density = spread(across.T, z.interpolation(shots.axes[1]), z.count) / (x.step * z.step)
+    taps = receiver_taps(0, z.interpolation(stations[:, 1]), x.interpolation(stations[:, 0]), z, x)
+    if uniform_density:
+        if velocity is None:
+            velocity = Cells(layers, x, z).mean(lambda vp, vs, rho: vp**-2.0) ** -0.5
+        traces = scalar.solve_scalar(velocity, x, z, density, taps, signal, time_step, progress)
+    else:
+        traces = fluid.solve_planar(layers, x, z, shots, taps, signal, time_step, progress)
+    return Section(traces, stations[:, 0], signal.dt)
+
+
+def _as_strengths(source: Any) -> Grid:
+    if not isinstance(source, Grid):
+        return Grid([[1.0]], 1, point("source", source, 2))
+    finite_array("source", source.values, 2)
+    return source
+
+
+def _mesh(
+    model: Any,
+    layers: LayeredModel,
+    ends: dict[str, Floats],
+    signal: Signal,
+    spacing: Any,
+    extent: Any,
+    free_surface: bool,
+) -> tuple[Axis, Axis, Floats | None]:
+    """Return the axes, and the velocity on them as [z, x] if they are a Grid's own."""
+    edges = ("absorbing", "free" if free_surface else "absorbing")
+    if isinstance(model, Grid):
+        if model.values.ndim != 2:
+            raise ValueError(f"model must be a Grid indexed [x, z], got {model!r}")
+        spans = [(float(axis[0]), float(axis[-1])) for axis in model.axes]
+        if free_surface and extent is None:
+            require("top of model", spans[1][0], spans[1][0] == 0, "z = 0 under a free surface")
+        if spacing is None and extent is None:
+            x, z = (Axis(*spans[k], model.spacing[k], edges[k]) for k in range(2))
+            for name, group in ends.items():
+                require_inside(name, group, x, z)
+            check_sampling(max(model.spacing), model.values.min(), signal)
+            require_memory(x, z, scalar.BYTES_A_NODE)
+            i, j = (np.rint((a.nodes().clip(a.low, a.high) - a.low) / a.step) for a in (x, z))
+            return x, z, model.values.T[np.ix_(j.astype(int), i.astype(int))]
+        spacing = min(model.spacing) if spacing is None else spacing
+        extent = spans if extent is None else extent
+    x, z = plan_mesh(layers, ends, signal, spacing, extent, nodes_a_wavelength=6, edges=edges)
+    return x, z, None

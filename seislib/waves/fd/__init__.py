@@ -1,0 +1,1 @@
+"""The finite-difference core under the acoustic, elastic and axisymmetric solvers."""

@@ -1,0 +1,1 @@
+BYTES_A_NODE = 200
