@@ -1,0 +1,113 @@
+"""Exact plane-wave coefficients of a plane interface."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seislib._checks import Floats, instance, one_of, real_array, require
+from seislib.models.coefficient_kernels import fill_matrix, fill_p
+from seislib.models.medium import Medium
+
+Complexes = NDArray[np.complex128]
+
+
+class Coefficients(NamedTuple):
+    """Displacements of the reflected (r) and transmitted (t) P and S waves, per unit incident P."""
+
+    rpp: Complexes
+    rps: Complexes
+    tpp: Complexes
+    tps: Complexes
+
+
+def zoeppritz(upper: Medium, lower: Medium, angle: ArrayLike) -> Coefficients:
+    """Return the displacement coefficients of a plane P wave: paper 2, equation (6), solved.
+
+    Parameters
+    ----------
+    upper, lower
+        The medium that the wave comes from, and the one beyond, of numbers or arrays. Either may
+        be a fluid, and ``lower`` may be the vacuum ``Medium(0, 0, 0)``, for a free surface.
+    angle
+        The angle of incidence in degrees, from 0 to 90 inclusive.
+
+    Returns
+    -------
+    Coefficients
+        Complex ``rpp``, ``rps``, ``tpp`` and ``tps``, in the shape to which the media and the angle
+        broadcast. A wave that a medium cannot carry is 0. A NaN in the input gives NaN there alone.
+
+    Notes
+    -----
+    Signs are Aki and Richards': a P displacement is positive along its ray, and an S displacement
+    when its horizontal part points the way the wave travels. Beyond a critical angle the branch is
+    the one that decays under exp(−iωt); bruges gives the complex conjugate.
+    """
+    tables, shape = _tables(upper, lower, angle)
+    out = np.empty((4, len(tables[2])), dtype=np.complex128)
+    fill_p(*tables, out)
+    return Coefficients(*out.reshape(4, *shape))
+
+
+def scattering_matrix(
+    upper: Medium, lower: Medium, angle: ArrayLike, *, wave: str = "P"
+) -> Complexes:
+    """Return all sixteen P and SV displacement coefficients that share one horizontal slowness.
+
+    ``angle``, in degrees, is that of the ``wave``, ``"P"`` or ``"S"``, in the upper medium. Media,
+    signs and branches are as in `zoeppritz`.
+
+    Returns
+    -------
+    ndarray
+        Shaped (..., 4, 4) and indexed [scattered, incident]. Both run over P above, S above,
+        P below and S below, so that column 0 is ``rpp, rps, tpp, tps``. The row and the column of a
+        wave that a medium cannot carry are 0.
+    """
+    one_of("wave", wave, ("P", "S"))
+    tables, shape = _tables(upper, lower, angle)
+    if wave == "S":
+        require("vs of upper", upper.vs, upper.vs != 0, "positive for wave='S'")
+    out = np.zeros((len(tables[2]), 4, 4), dtype=np.complex128)
+    fill_matrix(*tables, "PS".index(wave), out)
+    out[np.isnan(out[:, 0, 0])] = np.nan
+    return out.reshape(*shape, 4, 4)
+
+
+def checked_interface(upper: Medium, lower: Medium, angle: ArrayLike) -> tuple[list[Any], Floats]:
+    """Return vp, vs and rho above and then below, and the angle in radians; all broadcast."""
+    properties = []
+    for name, medium in (("upper", upper), ("lower", lower)):
+        instance(name, medium, Medium)
+        for key, value in vars(medium).items():
+            if not isinstance(value, float | np.ndarray):
+                raise ValueError(f"{key} of {name} must be a number or an array, got {value!r}")
+            properties.append(value)
+    require("vp of upper", upper.vp, upper.vp != 0, "positive, as no wave comes from a vacuum")
+    degrees = real_array("angle", angle)
+    require("angle", degrees, ~((degrees < 0) | (degrees > 90)), "from 0 to 90 degrees")
+    try:
+        np.broadcast(*properties, degrees)
+    except ValueError:
+        above, below = np.broadcast(*properties[:3]), np.broadcast(*properties[3:])
+        raise ValueError(
+            "upper, lower and angle must broadcast together, "
+            f"got shapes {above.shape}, {below.shape} and {degrees.shape}"
+        ) from None
+    return properties, np.radians(degrees)
+
+
+def _tables(upper: Medium, lower: Medium, angle: ArrayLike) -> tuple[list[Any], tuple[int, ...]]:
+    """List the distinct pairs of media and angles, and which of them each result uses."""
+    properties, radians = checked_interface(upper, lower, angle)
+    pairs = np.stack(np.broadcast_arrays(*properties), axis=-1)
+    angles = np.stack([np.sin(radians), np.cos(radians)], axis=-1)
+    shapes = pairs.shape[:-1], radians.shape
+    shape = np.broadcast_shapes(*shapes)
+    # Narrow indices take less memory traffic.
+    kind = np.uint32 if max(pairs.size, angles.size) < 2**32 else np.uint64
+    indices = (np.arange(np.prod(s, dtype=int), dtype=kind).reshape(s) for s in shapes)
+    uses = [np.broadcast_to(index, shape).flatten() for index in indices]
+    rows = [np.ascontiguousarray(t.reshape(-1, t.shape[-1])) for t in (pairs, angles)]
+    return [*rows, *uses], shape
