@@ -1,0 +1,111 @@
+"""Kirchhoff time migration of a zero-offset section."""
+
+import numpy as np
+from numba import prange
+from numpy.typing import ArrayLike
+
+from seislib._checks import Floats, instance, number, positive_array, require
+from seislib._jit import kernel, threaded
+from seislib.models.section import Section
+
+_OVERSAMPLING = 8  # makes linear interpolation between samples accurate
+_TAPER = 0.2  # the share of the dip range over which the aperture fades
+
+
+def time_migration(section: Section, velocity: ArrayLike, *, max_dip: float = 60) -> Section:
+    """Migrate a zero-offset section by summing along t² = t₀² + 4 (x − x₀)² / v².
+
+    The sum is the far-field Rayleigh integral in 2-D: the half derivative of the data, weighted by
+    (t₀ / t) (2 / v) / √(2π t). A plane event keeps its amplitude and phase. The operator is
+    anti-aliased by a triangle filter as long as its time step between traces.
+
+    Parameters
+    ----------
+    section
+        Two-way times, on two traces or more, which may be irregular.
+    velocity
+        The RMS velocity v in m/s at each output point: a number, one a sample, or [trace, sample].
+    max_dip
+        The steepest dip to image, in degrees. It sets the aperture.
+
+    Returns
+    -------
+    Section
+        The time image, on the same traces and samples.
+    """
+    instance("section", section, Section)
+    if section.domain != "time" or np.ptp(section.x) == 0:
+        raise ValueError(f"section must be in time, with traces at two x or more, got {section!r}")
+    require("section", section.values, np.isfinite(section.values), "finite")
+    dip = number("max_dip", max_dip)
+    require("max_dip", dip, 0 < dip <= 90, "above 0 and at most 90 degrees")
+    speeds = positive_array("velocity", velocity)
+    try:
+        speeds = np.broadcast_to(speeds, section.values.shape).copy()
+    except ValueError:
+        raise ValueError(
+            f"velocity must broadcast to the section's {section.values.shape}, got {speeds.shape}"
+        ) from None
+    order = np.argsort(section.x, kind="stable")
+    widths = np.empty_like(section.x)
+    widths[order] = np.gradient(section.x[order])
+    fade = (np.cos(np.radians(dip)), np.cos(np.radians(dip * (1 - _TAPER))))
+    image = _sum_hyperbolae(
+        _prepared(section), section.x, widths, section.samples, section.step, speeds, fade
+    )
+    return Section(image, section.x, section.step, section.start, headers=section.headers)
+
+
+def _prepared(section: Section) -> Floats:
+    """Return the anti-causal half derivative, oversampled, and summed twice for the triangle."""
+    count = section.values.shape[1]
+    omega = 2 * np.pi * np.fft.rfftfreq(2 * count, section.step)
+    spectrum = np.fft.rfft(section.values.astype(float), 2 * count) * np.sqrt(-1j * omega)
+    fine = _OVERSAMPLING * np.fft.irfft(spectrum, 2 * count * _OVERSAMPLING)
+    fine = fine[:, : count * _OVERSAMPLING]
+    return np.cumsum(np.cumsum(fine, axis=1), axis=1) - np.cumsum(fine, axis=1)
+
+
+@kernel(inline="always")
+def _read(summed: Floats, index: float) -> float:
+    """Interpolate a twice-summed trace, which is zero before its start and linear past its end."""
+    if index <= 0:
+        return 0.0
+    k = int(min(index, len(summed) - 2.0))
+    return summed[k] + (index - k) * (summed[k + 1] - summed[k])
+
+
+@threaded
+def _sum_hyperbolae(
+    summed: Floats,
+    x: Floats,
+    widths: Floats,
+    times: Floats,
+    step: float,
+    velocity: Floats,
+    fade: tuple[float, float],
+) -> Floats:
+    image = np.zeros(velocity.shape)
+    rate = _OVERSAMPLING / step
+    for out in prange(len(x)):
+        slowness = 2 / velocity[out]
+        reach = times[-1] / slowness.min()
+        for trace in range(len(x)):
+            offset = abs(x[trace] - x[out])
+            if offset > reach:
+                continue
+            data = summed[trace]
+            for k in range(len(times)):
+                time = np.sqrt(times[k] ** 2 + (offset * slowness[k]) ** 2)
+                cosine = times[k] / time
+                if not (cosine > fade[0] and time <= times[-1]):
+                    continue
+                ramp = min((cosine - fade[0]) / (fade[1] - fade[0]), 1.0)
+                weight = ramp * ramp * (3 - 2 * ramp) * cosine / np.sqrt(2 * np.pi * time)
+                index = (time - times[0]) * rate
+                half = max(1.0, offset * slowness[k] ** 2 / time * widths[trace] * rate)
+                triangle = (
+                    _read(data, index - half) - 2 * _read(data, index) + _read(data, index + half)
+                ) / half**2
+                image[out, k] += widths[trace] * slowness[k] * weight * triangle
+    return image

@@ -1,0 +1,122 @@
+"""Reading a Section at the nodes of a warped grid, without aliasing."""
+
+import numpy as np
+from numba import prange
+from numpy.typing import NDArray
+
+from seislib._checks import Floats, require
+from seislib._jit import kernel, threaded
+from seislib.models.section import Section
+
+# A Kaiser-windowed sinc with eight lobes a side, which rejects its stop band by 60 dB.
+_LOBES, _TABLE_STEPS = 8, 512
+_LAG = np.arange((_LOBES + 1) * _TABLE_STEPS + 2) / _TABLE_STEPS
+_SINC = (
+    np.sinc(_LAG) * np.i0(6 * np.sqrt(np.maximum(1 - (_LAG / _LOBES) ** 2, 0))) * (_LAG < _LOBES)
+)
+# When decimating, the cut-off drops by this factor, to put the stop band's edge at Nyquist.
+_GUARD = 1.2
+
+
+def resample(
+    section: Section, x: Floats, sample: Floats, margin: float
+) -> tuple[NDArray[np.floating], NDArray[np.bool_]]:
+    """Return the section's values at positions ``x`` and times or depths ``sample``, and a mask.
+
+    Both are indexed [trace, sample] of the result. Where their steps are longer than the
+    section's, it is low-passed to suit. Points that are NaN, off the ends of the traces, or over
+    ``margin`` (m) beyond the outer traces are zero and masked.
+    """
+    require("image", section.values, np.isfinite(section.values), "finite")
+    order = np.argsort(section.x, kind="stable")
+    positions = section.x[order]
+    require("image.x", positions[1:], np.diff(positions) > 0, "different for every trace")
+    values = np.zeros(x.shape, section.values.dtype)
+    mask = np.ones(x.shape, dtype=bool)
+    frame = (section.start, section.step, margin)
+    _resample(section.values, order, positions, frame, x, sample, _SINC, values, mask)
+    return values, mask
+
+
+@kernel(inline="always")
+def _local_step(line: Floats, k: int) -> float:
+    """Return the shorter step to a neighbour, so that a seam is not blurred; 0 if there is none."""
+    step = np.inf
+    for neighbour in (k - 1, k + 1):
+        if 0 <= neighbour < len(line) and abs(line[neighbour] - line[k]) < step:
+            step = abs(line[neighbour] - line[k])
+    return step if step < np.inf else 0.0
+
+
+@kernel
+def _weights(index: float, step: float, table: Floats, out: Floats) -> tuple[int, int]:
+    """Fill ``out`` with the filter about sample ``index``; return its first sample and length."""
+    stretch = min(max(1.0, step * min(step, _GUARD)), (len(out) - 2) / (2 * _LOBES))
+    first = int(np.ceil(index - _LOBES * stretch))
+    count = int(np.floor(index + _LOBES * stretch)) - first + 1
+    scale, total = _TABLE_STEPS / stretch, 0.0
+    for k in range(count):
+        lag = abs(first + k - index) * scale
+        entry = np.uint32(lag)
+        out[k] = table[entry] + (lag - entry) * (table[entry + np.uint32(1)] - table[entry])
+        total += out[k]
+    for k in range(count):
+        out[k] *= 1 / total
+    return first, count
+
+
+@kernel(fastmath={"reassoc", "contract"})
+def _filtered(trace: Floats, first: int, count: int, weights: Floats) -> float:
+    total = 0.0
+    if first >= 0 and first + count <= len(trace):
+        window = trace[first : first + count]
+        for k in range(count):
+            total += weights[k] * window[k]
+    else:  # the end samples are repeated outward
+        for k in range(count):
+            total += weights[k] * trace[min(max(first + k, 0), len(trace) - 1)]
+    return total
+
+
+@threaded
+def _resample(
+    traces: Floats,
+    order: NDArray[np.int64],
+    positions: Floats,
+    frame: tuple[float, float, float],
+    x: Floats,
+    sample: Floats,
+    table: Floats,
+    values: Floats,
+    mask: NDArray[np.bool_],
+) -> None:
+    start, step, margin = frame
+    last, length = len(positions) - 1, traces.shape[1]
+    for column in prange(x.shape[0]):
+        i = np.int64(column)
+        weights = np.empty(2 * _LOBES * length + 2)
+        left = 0
+        for j in range(x.shape[1]):
+            at, index = x[i, j], (sample[i, j] - start) / step
+            on_line = positions[0] - margin <= at <= positions[last] + margin
+            if not (on_line and -1e-6 <= index <= length - 1 + 1e-6):
+                continue
+            at = min(max(at, positions[0]), positions[last])
+            if not positions[left] <= at <= positions[min(left + 1, last)]:
+                left = max(min(np.searchsorted(positions, at, side="right") - 1, last - 1), 0)
+            first, count = _weights(index, _local_step(sample[i], j) / step, table, weights)
+            # Across traces the filter is a triangle; at its narrowest, linear interpolation.
+            gap = positions[left + 1] - positions[left] if last else 1.0
+            reach = _local_step(x[:, j], i)
+            low, high = left, min(left + 1, last)
+            while low > 0 and at - positions[low - 1] < reach:
+                low -= 1
+            while high < last and positions[high + 1] - at < reach:
+                high += 1
+            total, norm = 0.0, 0.0
+            for k in range(low, high + 1):
+                share = 1 - abs(positions[k] - at) / max(reach, gap)
+                if share > 1e-9:
+                    total += share * _filtered(traces[order[k]], first, count, weights)
+                    norm += share
+            values[i, j], mask[i, j] = total / norm, False
