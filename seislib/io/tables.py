@@ -8,6 +8,7 @@ import numpy as np
 
 from seislib._checks import Floats
 from seislib.io.columns import (
+    Heading,
     Quantity,
     columns_advice,
     heading_cells,
@@ -27,6 +28,7 @@ class Table:
     """Columns by quantity, in SI units if they are among ``with_unit``, and each row's line."""
 
     values: dict[str, Floats]
+    headings: dict[str, Heading]
     with_unit: set[str]
     lines: list[int]
 
@@ -92,7 +94,8 @@ def take_columns(
             if size:
                 values[quantity.name] = values[quantity.name] * size
                 with_unit.add(quantity.name)
-    return Table(values, with_unit, [row.number for row in rows])
+    headings = {name: parse_heading(header.cells[places[0]]) for name, places in found.items()}
+    return Table(values, headings, with_unit, [row.number for row in rows])
 
 
 def write_table(path: PathLike, columns: Mapping[str, np.ndarray]) -> None:
@@ -162,14 +165,13 @@ def _header(
     unknown: tuple[Row, list[Row]] | None = None
     for nearness, line in enumerate(reversed(above)):
         text = line.text if line.text.strip() else line.comment
-        cells = split(text, separator)
+        cells = split(text, separator) or [""]
         units = [cell.strip("()[]") for cell in cells]
         if any(map(find_unit, units)) and all(find_unit(u) or u in ("", "-") for u in units):
             unit_row = units
             continue
-        if line.text and cells[0][:1].isdigit() and is_number(next(filter(None, cells))):
-            if len(cells) == len(rows[0].cells):  # a damaged first row is not a title
-                to_numbers([Row(line.number, cells)])
+        if line.text and len(cells) == len(rows[0].cells) and is_number(cells[0]):
+            to_numbers([Row(line.number, cells)])  # a damaged first row must not pass for a title
         for way, names in enumerate(heading_cells(text, separator)):
             if len(unit_row) == len(names):
                 names = [f"{n} ({u})" if u else n for n, u in zip(names, unit_row, strict=True)]

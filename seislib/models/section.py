@@ -1,12 +1,33 @@
 """Traces side by side: every gather and every image."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seislib._checks import Floats, finite_array, number, one_of, positive, real_array
+from seislib._checks import Floats, finite_array, instance, number, one_of, positive, real_array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Headers:
+    """The SEG-Y headers of a Section. Fields have segyio's names, and their values as stored.
+
+    Parameters
+    ----------
+    traces
+        A structured array with one record a trace: ``traces["CDP"]``, ``traces["offset"]``.
+    binary
+        The fields of the binary header, such as ``binary["MeasurementSystem"]``.
+    text
+        The text header, in lines.
+    """
+
+    traces: NDArray[np.void]
+    binary: dict[str, int]
+    text: str = ""
+
+    def __repr__(self) -> str:
+        return f"Headers({len(self.traces)} traces)"
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -35,7 +56,7 @@ class Section:
     step: float
     start: float
     domain: str
-    headers: Any
+    headers: Headers | None
     mask: NDArray[np.bool_] | None
 
     def __init__(
@@ -46,7 +67,7 @@ class Section:
         start: float = 0,
         domain: str = "time",
         *,
-        headers: Any = None,
+        headers: Headers | None = None,
         mask: ArrayLike | None = None,
     ) -> None:
         single = getattr(values, "dtype", None) == np.float32
@@ -61,6 +82,10 @@ class Section:
                 f"x must hold one position for each of {len(traces)} traces, got {len(positions)}"
             )
         one_of("domain", domain, ("time", "depth"))
+        if headers is not None:
+            instance("headers", headers, Headers)
+            if len(headers.traces) != len(traces):
+                raise ValueError(f"headers must describe {len(traces)} traces, got {headers}")
         if mask is not None and np.shape(mask) != traces.shape:
             raise ValueError(f"mask must be shaped {traces.shape}, got {np.shape(mask)}")
         vars(self).update(

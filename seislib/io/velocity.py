@@ -1,0 +1,276 @@
+"""Velocity grids: NumPy, MATLAB, SEG-Y and raw floats."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seislib._checks import Floats, finite_array, instance, positive_array, real_array, require
+from seislib.io.arrays import Arrays, load_arrays
+from seislib.io.files import PathLike, replacing
+from seislib.io.guards import about, option, reading, report, require_memory
+from seislib.io.sections import read_section, write_section
+from seislib.io.segy_geometry import blank_headers, trace_positions
+from seislib.io.segy_layout import find_layout
+from seislib.io.segy_text import stated
+from seislib.io.units import Names, given_units, velocity_unit
+from seislib.models.fields import VOLUME_AXES
+from seislib.models.grid import Grid
+from seislib.models.section import Headers, Section
+
+ARRAY_SUFFIXES = (".npy", ".npz", ".mat")
+SEGY_SUFFIXES = (".sgy", ".segy", ".seg", ".su")
+_VELOCITY_KEYS = ("velocity", "vp", "vel", "v")
+_SEGY_NOTE = "VALUES: VELOCITY IN M/S"
+
+
+def read_velocity(
+    path: PathLike,
+    spacing: ArrayLike | None = None,
+    *,
+    origin: ArrayLike | None = None,
+    axes: str | None = None,
+    units: Names | None = None,
+    shape: Sequence[int] | None = None,
+    key: str | None = None,
+) -> Grid:
+    """Read a velocity model as a Grid in m/s, indexed [z], [x, z] or [x, y, z].
+
+    An argument overrides the file. A warning reports each choice that neither of them settles.
+
+    Parameters
+    ----------
+    path
+        A ``.npy``, ``.npz``, ``.mat``, SEG-Y or Seismic Unix file; or, with ``shape``, raw floats
+        of either precision and byte order. Beside the velocity, a ``.npz`` or ``.mat`` may hold
+        ``spacing`` (or ``dx``, ``dz``), ``origin``, ``axes`` and ``units``, or the
+        nodes' coordinates ``x`` and ``z``.
+    spacing, origin
+        In m: one number, or one an axis in the Grid's order (x, z), whatever the file's order.
+    axes
+        The file's axis order: ``"xz"``, or ``"zx"`` if each row is one depth.
+    units
+        ``"m/s"``, ``"km/s"`` or ``"ft/s"``; and the file's unit of length if not m: ``"km,km/s"``.
+    shape
+        The shape of a raw file in its own order, the last axis varying fastest.
+    key
+        The velocity's name, in a file of several arrays.
+    """
+    with reading(path) as file:
+        suffix = file.suffix.lower()
+        if suffix in ARRAY_SUFFIXES:
+            values, facts = _choose_array(load_arrays(file), key, suffix == ".mat")
+        elif shape is not None and suffix not in SEGY_SUFFIXES:
+            values, facts = _read_raw(file, shape), {}
+        else:
+            values, facts = _read_segy(file, spacing)
+        if not 1 <= values.ndim <= 3 or values.size == 0:
+            raise ValueError(f"expected an array in 1, 2 or 3 dimensions, got {values.shape}")
+        values = real_array("the velocity", values)
+        require("the velocity", values, np.isfinite(values) & (values > 0), "positive and finite")
+        stored_units = _text(facts, "units") or _text(facts, "unit")
+        sizes = given_units(stored_units) | given_units(units)
+        names = VOLUME_AXES[values.ndim]
+        order = _axis_order(file, values, _text(facts, "axes") if axes is None else axes, facts)
+        values = values.transpose([order.index(name) for name in names])
+        stored_spacing, stored_origin = _stored_frame(facts, names, values.shape)
+        length = sizes.get("length", 1.0)
+        if spacing is None:
+            if stored_spacing is None:
+                raise ValueError(f"it gives no node spacing; give it in m with {option('spacing')}")
+            if values.max() < 20 and stored_spacing.max() < 1 and "length" not in sizes:
+                raise ValueError(
+                    f"the spacing {stored_spacing.tolist()} may be in km, as the velocities seem "
+                    f"to be; give both units with {option('units')}, such as km,km/s"
+                )
+            spacing = stored_spacing * length
+        size = sizes.get("velocity") or velocity_unit(file, values)
+        origin = stored_origin * length if origin is None else origin
+        return Grid(values if size == 1 else values * size, spacing, origin)
+
+
+def write_velocity(path: PathLike, velocity: Grid) -> None:
+    """Write a velocity Grid, in m/s and indexed as it is, in the format that the suffix names.
+
+    A ``.npz`` or ``.mat`` holds ``velocity``, ``spacing``, ``origin``, ``axes`` and ``units``, and
+    SEG-Y holds the same for a 2-D Grid. A ``.npy`` holds the values alone, and so does any other
+    name, as little-endian single-precision floats with z varying fastest.
+    """
+    with about(path) as file:
+        instance("velocity", velocity, Grid)
+        values, suffix = positive_array("velocity", velocity.values), file.suffix.lower()
+        if suffix in SEGY_SUFFIXES:
+            if values.ndim != 2:
+                raise ValueError(f"SEG-Y takes a 2-D Grid, got {velocity}")
+            blank = blank_headers(len(values))
+            headers = Headers(blank.traces, blank.binary, _SEGY_NOTE)
+            frame = velocity.axes[0], velocity.spacing[1], velocity.origin[1]
+            write_section(file, Section(values, *frame, "depth", headers=headers))
+            return
+        content: dict[str, Any] = {
+            "velocity": values,
+            "spacing": velocity.spacing,
+            "origin": velocity.origin,
+            "axes": VOLUME_AXES[values.ndim],
+            "units": "m,m/s",
+        }
+        with replacing(file) as temporary, temporary.open("wb") as stream:
+            if suffix == ".mat":
+                from scipy.io import savemat
+
+                savemat(stream, content)
+            elif suffix == ".npz":
+                np.savez(stream, **content)
+            elif suffix == ".npy":
+                np.save(stream, values)
+            else:
+                stream.write(values.astype("<f4").tobytes())
+
+
+def _choose_array(arrays: Arrays, key: str | None, is_matlab: bool) -> tuple[NDArray[Any], Arrays]:
+    """Return the velocity, and the other arrays by their lower-case names."""
+    facts = {name.lower(): array for name, array in arrays.items()}
+    if key is None:
+        numeric = [name for name, a in arrays.items() if a.dtype.kind in "iufc"]
+        named = [name for name in numeric if name.lower() in _VELOCITY_KEYS]
+        grids = [
+            n for n in numeric if n.lower() not in tuple("xyz") and arrays[n].squeeze().ndim > 1
+        ]
+        candidates = named or grids or numeric
+        key = candidates[0] if len(candidates) == 1 else None
+    if not isinstance(key, str) or key not in arrays:
+        listed = ", ".join(f"{name} {array.shape}" for name, array in arrays.items()) or "no array"
+        raise ValueError(f"it holds {listed}; name the velocity with {option('key')}")
+    values = arrays[key]
+    if is_matlab and len(_text(facts, "axes") or "z") == 1 and values.squeeze().ndim == 1:
+        values = values.ravel()  # MATLAB has no 1-D arrays
+    return values, facts
+
+
+def _text(facts: Arrays, name: str) -> str | None:
+    if name not in facts or facts[name].dtype.kind not in "US":
+        return None
+    return ",".join(facts[name].astype(str).ravel()).strip()
+
+
+def _axis_order(path: Path, values: Floats, axes: str | None, facts: Arrays) -> str:
+    names = VOLUME_AXES[values.ndim]
+    if axes is not None:
+        order = axes.lower().replace(",", "") if isinstance(axes, str) else ""
+        if sorted(order) != sorted(names):
+            raise ValueError(f"axes must be the letters {names} in the file's order, got {axes!r}")
+        return order
+    lengths = {facts[name].size: name for name in names if name in facts}
+    if len(lengths) == values.ndim and set(lengths) == set(values.shape):
+        return "".join(lengths[count] for count in values.shape)
+    if values.ndim > 1:
+        # Velocity grows with depth far more than sideways, which betrays a transposed array.
+        rises = [
+            abs(np.diff(values, axis=k).sum()) / values.size * n for k, n in enumerate(values.shape)
+        ]
+        if max(rises) > rises[-1] + 1e-9 * values.max():
+            raise ValueError(
+                f"the axis order of shape {values.shape} is not stated, and depth does not seem to "
+                f"come last; give it with {option('axes')}: zx if each row is one depth, else xz"
+            )
+        report(
+            path,
+            f"shape {values.shape} was taken as [{', '.join(names)}]; {option('axes')} sets it",
+        )
+    return names
+
+
+def _stored_frame(
+    facts: Arrays, names: str, shape: tuple[int, ...]
+) -> tuple[Floats | None, Floats]:
+    """Return the spacing (None if it is not all there) and origin that a file holds."""
+    spacing, origin = np.full(len(names), np.nan), np.zeros(len(names))
+    for k, (name, count) in enumerate(zip(names, shape, strict=True)):
+        if name in facts and facts[name].size == count:
+            nodes = finite_array(name, facts[name]).ravel()
+            spacing[k], origin[k] = (
+                (nodes[-1] - nodes[0]) / (count - 1) if count > 1 else 1,
+                nodes[0],
+            )
+            # Coordinates are often rounded to whole metres.
+            if np.abs(nodes - origin[k] - spacing[k] * np.arange(count)).max() > 0.25 * spacing[k]:
+                raise ValueError(f"its {name} coordinates must rise in even steps")
+        for array, key in ((spacing, f"d{name}"), (origin, f"{name}0"), (origin, f"o{name}")):
+            if key in facts and facts[key].size == 1:
+                array[k] = finite_array(key, facts[key]).item()
+    for array, key in ((spacing, "spacing"), (origin, "origin")):
+        if key in facts:
+            if facts[key].size not in (1, len(names)):
+                raise ValueError(f"its {key} must be one number or {len(names)}, got {facts[key]}")
+            array[:] = finite_array(key, facts[key]).ravel()
+    return None if np.isnan(spacing).any() else spacing, origin
+
+
+def _read_raw(path: Path, shape: Sequence[int]) -> NDArray[Any]:
+    counts = np.atleast_1d(positive_array("shape", shape)).ravel()
+    require("shape", counts, counts == np.round(counts), "whole numbers")
+    shape = tuple(int(count) for count in counts)
+    count, size = math.prod(shape), path.stat().st_size
+    require_memory(8 * count, f"shape {shape}")
+    if size not in (4 * count, 8 * count):
+        raise ValueError(
+            f"shape {shape} needs {4 * count} bytes, or {8 * count} in double precision, but the "
+            f"file has {size}: it is truncated, or the shape is wrong"
+        )
+    values = np.fromfile(path, f"<f{size // count}")
+
+    def credible(numbers: NDArray[Any]) -> int:
+        with np.errstate(invalid="ignore"):
+            return int(np.count_nonzero((numbers > 0.01) & (numbers < 1e5)))
+
+    values = max(values, values.view(values.dtype.newbyteorder()), key=credible)
+    if credible(values) < count / 2:
+        raise ValueError("in neither byte order does it hold floats that could be velocities")
+    if len(shape) == 2 and min(shape) > 8:
+        # With the two counts swapped, the size is right but the rows do not line up.
+        given, swapped = (np.abs(values[n:] - values[:-n]).mean() for n in shape[::-1])
+        if given > 5 * swapped and shape[0] % shape[1] and shape[1] % shape[0]:
+            raise ValueError(
+                f"as shape {shape} its rows do not line up, but as {shape[::-1]} they do; the last "
+                f"count in {option('shape')} is the one that varies fastest"
+            )
+    return values.reshape(shape)
+
+
+def _read_segy(path: Path, spacing: ArrayLike | None) -> tuple[NDArray[Any], Arrays]:
+    try:
+        layout = find_layout(path)
+    except ValueError as error:
+        if path.suffix.lower() in SEGY_SUFFIXES:
+            raise
+        raise ValueError(
+            f"expected {', '.join(ARRAY_SUFFIXES)} or SEG-Y; if it holds raw floats, give "
+            f"their shape with {option('shape')}"
+        ) from error
+    ours = stated(layout.text)
+    if spacing is None and ours and ours.domain == "time":
+        raise ValueError("expected a velocity in depth, but this is a time section")
+    step = None if spacing is None else positive_array("spacing", spacing).ravel()[-1:].sum()
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".* no coordinates, so")
+            section = read_section(path, step=step, domain="depth")
+    except ValueError as error:
+        raise ValueError(str(error).replace(option("step"), option("spacing"))) from None
+    facts = {"axes": np.array("xz"), "z0": np.array(section.start), "dz": np.array(section.step)}
+    if spacing is None and not ours and not layout.is_su:
+        if section.step < 0.1:
+            raise ValueError(
+                f"its sample interval, {section.step * 1000:g}, may be in m or in mm; give the "
+                f"spacing in m with {option('spacing')}"
+            )
+        report(path, f"its depth step was taken as {section.step:g} m; {option('spacing')} sets it")
+    if section.headers and trace_positions(section.headers)[0] is not None:
+        facts["x" if spacing is None else "x0"] = section.x if spacing is None else section.x[0]
+    if _SEGY_NOTE in layout.text:
+        facts["units"] = np.array("m,m/s")
+    return section.values, facts
