@@ -1,0 +1,1 @@
+"""One module a row of the table, each with a function ``cases()``."""

@@ -1,0 +1,97 @@
+"""``traveltime`` beside eikonalfm's factored, second-order fast marching."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+import seislib as sl
+from benchmarks.case import Case, Contender
+from seislib._checks import Floats
+from seislib.io.datasets import marmousi
+from seislib.models.grid import Grid
+
+SURFACE_VELOCITY, GRADIENT = 1500.0, 0.8
+REFINEMENT = 4  # of Marmousi, for its reference times
+
+Model = Callable[[], Grid]
+
+
+def cases() -> list[Case]:
+    """Return the two gradient models and Marmousi, each with a source in the middle of the top."""
+    plane, cube = partial(_gradient, 1001, 2, 4000), partial(_gradient, 151, 3, 3000)
+    return [
+        _case("1001² gradient", 3, plane, _exact, "3165²", partial(_gradient, 3165, 2, 4000)),
+        _case("151³ gradient", 3, cube, _exact, "325³", partial(_gradient, 325, 3, 3000)),
+        _case("Marmousi", 1.5, _marmousi, _refined, "7274 × 2373", partial(_marmousi, 10**0.5)),
+    ]
+
+
+def _case(
+    work: str, target: float, model: Model, truth: Callable[[Grid], Floats], size: str, large: Model
+) -> Case:
+    def error(times: Floats) -> float:
+        return 1e6 * np.abs(times - truth(model())).max()
+
+    return Case(
+        f"`traveltime`, {work}",
+        target,
+        Contender("seislib", partial(_ours, model), error),
+        Contender("eikonalfm", partial(_peer, model), error),
+        "µs",
+        Contender(f"{size} nodes", partial(_ours, large)),
+    )
+
+
+def _source_node(velocity: Grid) -> tuple[int, ...]:
+    return (*(count // 2 for count in velocity.values.shape[:-1]), 0)
+
+
+def _source(velocity: Grid) -> Floats:
+    return np.multiply(_source_node(velocity), velocity.spacing)
+
+
+def _ours(model: Model) -> Callable[[], Floats]:
+    velocity = model()
+    return lambda: sl.traveltime(velocity, _source(velocity)).values
+
+
+def _peer(model: Model) -> Callable[[], Floats]:
+    import eikonalfm
+
+    velocity = model()
+    values, node, spacing = velocity.values, _source_node(velocity), velocity.spacing
+    # It returns T / r. Finding r is left out of its time.
+    distance = eikonalfm.distance(values.shape, spacing, node, indexing="ij")
+    return lambda: distance * eikonalfm.factored_fast_marching(values, node, spacing, 2)
+
+
+def _gradient(count: int, dimensions: int, side: float) -> Grid:
+    column = SURFACE_VELOCITY + GRADIENT * np.linspace(0, side, count)
+    return Grid(np.broadcast_to(column, (count,) * dimensions), side / (count - 1))
+
+
+def _exact(velocity: Grid) -> Floats:
+    axes = np.ix_(*velocity.axes)
+    square = sum((axis - at) ** 2 for axis, at in zip(axes, _source(velocity), strict=True))
+    argument = GRADIENT / 2 * np.sqrt(square / (SURFACE_VELOCITY * velocity.values))
+    return 2 / GRADIENT * np.arcsinh(argument)
+
+
+def _marmousi(refinement: float = 1) -> Grid:
+    """Return Marmousi, with the slowness linear between its nodes if it is refined."""
+    from scipy.ndimage import zoom
+
+    velocity = marmousi()
+    if velocity is None:
+        raise ModuleNotFoundError(name="the Marmousi model")
+    if refinement == 1:
+        return velocity
+    factors = [(round((n - 1) * refinement) + 1) / n for n in velocity.values.shape]
+    values = 1 / zoom(1 / velocity.values, factors, order=1, mode="nearest")
+    return Grid(values, velocity.spacing[0] / refinement)
+
+
+def _refined(velocity: Grid) -> Floats:
+    fine = sl.traveltime(_marmousi(REFINEMENT), _source(velocity))
+    return fine.values[::REFINEMENT, ::REFINEMENT]
