@@ -5,7 +5,7 @@ ENVIRONMENT := .venv/installed
 # Limits `make figures` and `make notebooks` to some papers: PAPERS="1 4".
 PAPERS ?=
 
-.PHONY: figures test lint test-library test-notebooks test-browser lab notebooks bench constraints
+.PHONY: figures test lint test-library test-notebooks test-browser lab data notebooks bench constraints
 .NOTPARALLEL:
 
 figures: $(ENVIRONMENT)
@@ -29,6 +29,10 @@ test-browser: $(ENVIRONMENT)
 
 lab: $(ENVIRONMENT)
 	$(RUN) jupyterlab notebooks
+
+# Fetches Marmousi and ak135 into the user's cache. The tests themselves never download.
+data: $(ENVIRONMENT)
+	$(RUN) seislib.io.datasets
 
 notebooks: $(ENVIRONMENT)
 	$(RUN) seislib.compendium.figures $(PAPERS)

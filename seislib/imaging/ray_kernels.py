@@ -85,7 +85,7 @@ def _rk4(flow: Flow, x: float, z: float, u1: float, w1: float, dt: float) -> tup
 
 @kernel
 def _climb(flow: Flow, x: float, z: float, row: int) -> float:
-    """Follow a ray backward from (x, z), and return its x on ``row``: NaN if it never gets there."""
+    """Follow a ray backward from (x, z), and return its x on ``row``, or NaN if it stalls."""
     for _ in range(8 * (flow.shape[0] + flow.shape[1])):
         u, w = _flow_at(flow, x, z)
         rise = z - row

@@ -98,3 +98,8 @@ def _download(source: Source, target: Path) -> Path | None:
     finally:
         logger.setLevel(level)
     return target
+
+
+if __name__ == "__main__":
+    for dataset in SOURCES:
+        print(f"{dataset}: {find_dataset(dataset) or 'no copy could be had'}")

@@ -46,8 +46,8 @@ def draw_section(ax: Axes, section: Section, clip: float | None = None, **option
     options = {"cmap": "gray_r", "vmin": -clip, "vmax": clip, **options}
     order = np.argsort(section.x, kind="stable")
     x, values, gaps = section.x[order], section.values[order], np.diff(section.x[order])
-    if gaps.size == 0 or np.ptp(gaps) < 1e-3 * gaps.mean():
-        spacing = (gaps.mean() if gaps.size else 1.0, section.step)
+    if not gaps.any() or np.ptp(gaps) < 1e-3 * gaps.mean():
+        spacing = (gaps.mean() if gaps.any() else 1.0, section.step)
         image = draw_grid(ax, Grid(values, spacing, (x[0], section.start)), **options)
     else:
         image = ax.pcolormesh(x, section.samples, values.T, rasterized=True, **options)
