@@ -1,0 +1,47 @@
+"""The Earth-flattening transformation, which is exact for traveltimes."""
+
+import numpy as np
+
+from seislib._checks import instance, positive, require
+from seislib.models.profile import Profile
+
+# The step in √(r/R). Chords then miss a whole-Earth time by about a millisecond.
+_STEP = 1.5e-3
+
+
+def flatten_earth(profile: Profile, *, radius: float = 6_371_000.0) -> Profile:
+    """Return the flat Profile that has the same traveltimes as a spherical one.
+
+    A radius r goes to the depth R ln(R/r), and its velocity is multiplied by R/r. Angles, and so
+    the eccentricity, are kept. Distances in the flat model are arcs on the surface: R times the
+    epicentral angle in radians.
+
+    A linear layer is curved once flattened, so nodes are added, about 700 in all. The last node's
+    values continue to the centre, which would lie infinitely deep; the result stops some metres
+    short of it.
+
+    Parameters
+    ----------
+    profile
+        The spherical model, by depth below the surface.
+    radius
+        The sphere's radius R, in m.
+    """
+    instance("profile", profile, Profile)
+    radius = positive("radius", radius)
+    require("profile.depth", profile.depth, profile.depth <= radius, f"at most radius = {radius:g}")
+    roots = np.append(np.sqrt(1 - profile.depth / radius), 0.0)
+    values = np.array([profile.velocity, profile.eccentricity])
+    values = np.hstack([values, values[:, -1:]])
+    pieces = [np.append(1.0, values[:, 0])[:, None]]
+    for k in range(roots.size - 1):
+        top, bottom = roots[k : k + 2]
+        count = max(int(np.ceil((top - bottom) / _STEP)), 1)
+        r = np.linspace(top, bottom, count + 1)[1:] ** 2
+        # Weighing from the bottom gives the node's own values there, in a jump too.
+        rise = (r - r[-1]) / (top**2 - r[-1]) if count > 1 else np.zeros(1)
+        upper, lower = values[:, k, None], values[:, k + 1, None]
+        pieces.append(np.vstack([r, lower + rise * (upper - lower)]))
+    nodes = np.hstack(pieces)
+    r, u, e = nodes[:, nodes[0] > 0]
+    return Profile(radius * np.log(1 / r), u / r, e)
