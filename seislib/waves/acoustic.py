@@ -12,7 +12,7 @@ from seislib.models.medium import Medium
 from seislib.models.section import Section
 from seislib.waves.fd import fluid, scalar
 from seislib.waves.fd.axis import Axis
-from seislib.waves.fd.materials import Cells, as_layers
+from seislib.waves.fd.materials import Cells, as_layers, properties_at
 from seislib.waves.fd.plan import (
     Signal,
     check_sampling,
@@ -83,15 +83,19 @@ def acoustic_gather(
     uniform_density = all(isinstance(rho, float) and rho == densities[0] for rho in densities)
     require_memory(x, z, scalar.BYTES_A_NODE if velocity is not None else fluid.BYTES_A_NODE)
 
-    across = spread(shots.values, x.interpolation(shots.axes[0]), x.count)
-    density = spread(across.T, z.interpolation(shots.axes[1]), z.count) / (x.step * z.step)
     taps = receiver_taps(0, z.interpolation(stations[:, 1]), x.interpolation(stations[:, 0]), z, x)
     if uniform_density:
         if velocity is None:
             velocity = Cells(layers, x, z).mean(lambda vp, vs, rho: vp**-2.0) ** -0.5
+        density = _on_mesh(shots.values, shots, x, z)
         traces = scalar.solve_scalar(velocity, x, z, density, taps, signal, time_step, progress)
     else:
-        traces = fluid.solve_planar(layers, x, z, shots, taps, signal, time_step, progress)
+        system = fluid.fluid_system(layers, x, z)
+        clock = signal.clock(system.stable_step(), time_step)
+        require_memory(x, z, fluid.BYTES_A_NODE, clock.steps * len(stations))
+        rho = properties_at(layers, shots.axes[0][:, None], 0, shots.axes[1])[2]
+        volume = _on_mesh(shots.values / rho, shots, x, z)
+        traces = fluid.solve_fluid(system, clock, signal, volume, taps, progress)
     return Section(traces, stations[:, 0], signal.dt)
 
 
@@ -100,6 +104,12 @@ def _as_strengths(source: Any) -> Grid:
         return Grid([[1.0]], 1, point("source", source, 2))
     finite_array("source", source.values, 2)
     return source
+
+
+def _on_mesh(strengths: Floats, shots: Grid, x: Axis, z: Axis) -> Floats:
+    """Return the strength for each unit of area, as [z, x], of sources on a Grid's nodes."""
+    across = spread(strengths, x.interpolation(shots.axes[0]), x.count)
+    return spread(across.T, z.interpolation(shots.axes[1]), z.count) / (x.step * z.step)
 
 
 def _mesh(

@@ -58,7 +58,8 @@ class Axis:
         damping = peak * depth**_PROFILE_POWER
         rate = damping + np.pi * frequency * (1 - depth)
         decay = np.exp(-rate * time_step)
-        return np.stack([decay, damping / rate * (decay - 1)], axis=1).astype(np.float32)
+        gain = (decay - 1) * damping / np.where(rate > 0, rate, 1)
+        return np.stack([decay, gain], axis=1).astype(np.float32)
 
     def difference(self, stencil: Stencil, half: int = 0) -> tuple[np.ndarray, Floats]:
         """Return a difference as a banded matrix: each row's first column, and its weights.

@@ -84,6 +84,18 @@ class Cells:
         low = sharp < box / 2
         return box + (sharp - box) * np.min(box[low] / 2 / (box - sharp)[low], initial=1)
 
+    def buoyancy(self, horizontal: bool, fluid: bool = False) -> Floats:
+        """Return 1 / density for motion along x or z; ``fluid`` takes every medium as one.
+
+        Layers move together across an interface, and along it too unless one of them can slip.
+        """
+        slips: Any = fluid
+        for share, (_, vs, _) in zip(self._sharp, self.layers, strict=True):
+            slips = slips | ((share != 0) & (vs == 0))
+        free = slips * (1 - self.steepness if horizontal else self.steepness)
+        together = 1 / self.mean(lambda vp, vs, rho: rho)
+        return together + free * (self.mean(lambda vp, vs, rho: 1 / rho) - together)
+
     def extremes(self, quantity: Quantity) -> tuple[Floats, Floats]:
         """Return the least and the greatest value of a quantity among the layers in each cell."""
         least, greatest = np.full(self.shape, np.inf), np.full(self.shape, -np.inf)
@@ -91,6 +103,16 @@ class Cells:
             np.minimum(least, quantity(*layer), out=least, where=share > 1e-12)
             np.maximum(greatest, quantity(*layer), out=greatest, where=share > 1e-12)
         return least, greatest
+
+
+def properties_at(model: LayeredModel, x: Any, y: Any, z: Any) -> Floats:
+    """Return vp, vs and rho at points; a point on an interface belongs to the layer above."""
+    layer = (z > interface_depths(model, *np.broadcast_arrays(x, y, z)[:2])).sum(axis=0)
+    values = np.zeros((3, *layer.shape))
+    for k, medium in enumerate(model.media):
+        for row, value in enumerate(_properties(medium, k + 1, (x, y, z), layer == k)):
+            values[row] = np.where(layer == k, value, values[row])
+    return values
 
 
 def interface_depths(model: LayeredModel, x: Floats, y: Any) -> Floats:

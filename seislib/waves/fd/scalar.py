@@ -185,13 +185,13 @@ def _down(field: np.ndarray, first: int, k: int, weights: tuple[float, ...]) -> 
 def _curve(row: np.ndarray, k: int) -> float:
     total = _CURVE[0] * row[k]
     for tap in range(4):
-        total += _CURVE[1 + tap] * (row[k + 1 + tap] + row[k - 1 - tap])
+        total += _CURVE[1 + tap] * (row[k + 1 + tap] + row[np.uint64(k - 1 - tap)])
     return total
 
 
 @row_kernel
 def _slope(row: np.ndarray, k: int) -> float:
-    total = _SLOPE[0] * (row[k + 1] - row[k - 1])
+    total = _SLOPE[0] * (row[k + 1] - row[np.uint64(k - 1)])
     for tap in range(1, 4):
-        total += _SLOPE[tap] * (row[k + 1 + tap] - row[k - 1 - tap])
+        total += _SLOPE[tap] * (row[k + 1 + tap] - row[np.uint64(k - 1 - tap)])
     return total

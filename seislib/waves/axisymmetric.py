@@ -1,0 +1,133 @@
+"""The full reflected wave from fluid layers with a vertical axis of symmetry."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seislib._checks import Floats, instance, point, require
+from seislib.models.fields import is_expression, sample
+from seislib.models.grid import Grid
+from seislib.models.layered import LayeredModel
+from seislib.models.section import Section
+from seislib.waves.fd.axis import Axis
+from seislib.waves.fd.fluid import BYTES_A_NODE, fluid_system, solve_fluid
+from seislib.waves.fd.materials import interface_depths
+from seislib.waves.fd.plan import Signal, plan_mesh, receiver_points, require_memory
+from seislib.waves.fd.storage import receiver_taps, spread
+
+_AZIMUTHS = np.array([0, 0.7, np.pi / 2, 2.3, np.pi, 4.0, 3 * np.pi / 2, 5.6])
+
+
+def axisymmetric_gather(
+    model: LayeredModel,
+    source: ArrayLike,
+    receivers: ArrayLike,
+    wavelet: ArrayLike,
+    dt: float,
+    *,
+    spacing: float | None = None,
+    progress: bool = False,
+) -> Section:
+    """Return the reflected pressure from a point source, by finite differences in (r, z).
+
+    The incident field is wavelet(t − R/c) / (4πR), and there is no free surface, as for
+    `kirchhoff_gather`; but this holds every order of scattering. The direct wave is removed by
+    subtracting a second run on the same mesh, filled with the top medium.
+
+    Parameters
+    ----------
+    model
+        Fluid layers of any velocity and density, symmetric about the vertical through the source.
+        The top one is uniform.
+    source, receivers
+        A point (x, y, z) in m, and a list of them, all in the top layer.
+    wavelet, dt
+        The wavelet from t = 0, and its sample interval in s. The record has the same samples.
+    spacing
+        The distance between nodes in m. The default puts six nodes in the shortest wavelength.
+    progress
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Section
+        One trace a receiver. A run that would need over 4 GB is refused before it starts.
+    """
+    instance("model", model, LayeredModel)
+    signal = Signal.checked(wavelet, dt)
+    shot, stations = point("source", source, 3), receiver_points(receivers, 3)
+    _require_top_layer(model, {"source": shot[None], "receivers": stations})
+    radius = np.hypot(*(stations - shot)[:, :2].T)
+    ends = {"source": np.array([[0, shot[2]]]), "receivers": np.c_[radius, stations[:, 2]]}
+    origin = (shot[0], shot[1])
+    r, z = plan_mesh(
+        model,
+        ends,
+        signal,
+        spacing,
+        None,
+        nodes_a_wavelength=6,
+        edges=("axis", "absorbing"),
+        origin=origin,
+    )
+    require_memory(r, z, BYTES_A_NODE)
+    _require_symmetric_fluids(model, shot, r, z)
+
+    top = model.media[0]
+    layered = fluid_system(model, r, z, origin)
+    uniform = replace(fluid_system(LayeredModel([top], []), r, z), fastest=layered.fastest)
+    clock = signal.clock(min(layered.stable_step(), uniform.stable_step()), None)
+    require_memory(r, z, BYTES_A_NODE, 2 * clock.steps * len(stations))
+    taps = receiver_taps(0, r.interpolation(radius), z.interpolation(stations[:, 2]), r, z)
+    line = spread(np.full((1, 1), 1 / (top.rho * z.step)), z.interpolation(shot[2:]), z.count)
+    volume = _rings(r)[:, None] * line.T
+    total, direct = (
+        solve_fluid(s, clock, signal, volume, taps, progress) for s in (layered, uniform)
+    )
+    return Section(total - direct, stations[:, 0], signal.dt)
+
+
+def _rings(r: Axis) -> Floats:
+    """Return r times a unit point source on the axis, at each radius.
+
+    The source is spread so that its Hankel transform is flat over the wavenumbers in use.
+    """
+    from scipy.special import j0
+
+    k = np.linspace(0, np.pi, 2001)[:, None]
+    radius = r.nodes()[:24] / r.step
+    density = np.trapezoid(k * np.exp(-((k / 2.1) ** 12)) * j0(k * radius), k, axis=0) / (2 * np.pi)
+    return np.pad(radius * density / r.step, (0, r.count - 24))
+
+
+def _require_top_layer(model: LayeredModel, ends: dict[str, Floats]) -> None:
+    for name, value in vars(model.media[0]).items():
+        if isinstance(value, Grid) or is_expression(value):
+            raise ValueError(f"{name} of medium 1 must be one number, got {value!r}")
+    if not model.interfaces:
+        raise ValueError("model must have an interface to reflect from, got none")
+    for name, (x, y, z) in ((name, group.T) for name, group in ends.items()):
+        require(name, z, z < interface_depths(model, x, y)[0], "at a depth above interface 1")
+
+
+def _require_symmetric_fluids(model: LayeredModel, source: Floats, r: Axis, z: Axis) -> None:
+    radius = np.linspace(0, r.high, 257)[:, None]
+    x, y = source[0] + radius * np.cos(_AZIMUTHS), source[1] + radius * np.sin(_AZIMUTHS)
+    about = f"symmetric about the vertical through the source at ({source[0]:g}, {source[1]:g})"
+    for k, depth in enumerate(interface_depths(model, x, y), 1):
+        if (change := np.ptp(depth, axis=1).max()) > 0.05 * r.step:
+            raise ValueError(
+                f"interface {k} must be {about}, got {change:.3g} m of relief round it"
+            )
+    for k, medium in enumerate(model.media, 1):
+        depth = np.linspace(z.low, z.high, 33)[:, None, None]
+        for name, field in vars(medium).items():
+            with np.errstate(all="ignore"):
+                values = np.nan_to_num(sample(field, x, y, depth))
+            if name == "vs":
+                require(f"vs of medium {k}", values.max(), not values.any(), "0, a fluid")
+            if (change := np.ptp(values, axis=-1).max()) > 1e-3 * np.abs(values).max():
+                raise ValueError(
+                    f"{name} of medium {k} must be {about}, got a change of {change:.3g} round it"
+                )
