@@ -12,7 +12,7 @@ from typing import IO, Any
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from seislib.io.guards import require_memory
+from seislib._memory import require_memory
 
 Arrays = dict[str, NDArray[Any]]
 _MATLAB_CONTAINERS = ("cell", "struct", "object", "sparse", "function", "opaque", "unknown")

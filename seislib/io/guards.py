@@ -1,4 +1,4 @@
-"""What every reader and writer shares: errors that name the file, and a limit on memory."""
+"""What every reader and writer shares: errors and warnings that name the file."""
 
 import os
 import warnings
@@ -7,9 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from seislib.io.files import PathLike
-
-MEMORY_VARIABLE = "SEISLIB_MEMORY_GB"
-DEFAULT_MEMORY_GB = 4.0
 
 
 def as_path(path: PathLike) -> Path:
@@ -50,17 +47,3 @@ def report(path: Path, message: str) -> None:
 def option(name: str) -> str:
     """Spell an option for both callers of the library and users of the command."""
     return f"{name}= (--{name.replace('_', '-')})"
-
-
-def require_memory(size: float, what: str) -> None:
-    """Refuse ``what``, of ``size`` bytes, if it is over the limit."""
-    setting = os.environ.get(MEMORY_VARIABLE) or DEFAULT_MEMORY_GB
-    try:
-        limit = float(setting)
-    except ValueError:
-        raise ValueError(f"{MEMORY_VARIABLE} must be a number, got {setting!r}") from None
-    if not size <= limit * 1e9:
-        raise ValueError(
-            f"{what} would need {size / 1e9:.3g} GB of memory, over the limit of {limit:g} GB "
-            f"(the environment variable {MEMORY_VARIABLE} sets it)"
-        )

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seislib._checks import Floats, one_of, positive
+from seislib._memory import require_memory
 from seislib.io import segy_geometry as geometry
 from seislib.io.files import PathLike
-from seislib.io.guards import option, reading, report, require_memory
+from seislib.io.guards import option, reading, report
 from seislib.io.segy_layout import SU_OWN_BYTES, TRACE_HEADER, Layout, find_layout
 from seislib.io.segy_text import Stated, stated
 from seislib.io.segy_writer import (

@@ -2,9 +2,10 @@
 
 import re
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from seislib.models.section import Section
+from seislib.io.segy_geometry import blank_headers
+from seislib.models.section import Headers, Section
 
 _TITLE = "WRITTEN BY SEISLIB"
 _X_IS_STORED = "TRACE POSITION: CDP X, BYTES 181-184"
@@ -67,6 +68,12 @@ def notes_of(text: str) -> str:
     if stated(text) and _NOTES in cards:
         cards = cards[cards.index(_NOTES) + 1 :]
     return "\n".join(card for card in cards if card and card not in _CLOSING)
+
+
+def with_notes(section: Section, notes: str) -> Headers:
+    """Return the section's headers, with ``notes`` put before those of its text header."""
+    headers = section.headers or blank_headers(len(section.x))
+    return replace(headers, text=f"{notes}\n{notes_of(headers.text)}")
 
 
 def _cards(text: str) -> list[str]:

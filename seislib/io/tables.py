@@ -63,6 +63,22 @@ def read_table(
     return take_columns(rows, Row(written.number, names), quantities, units, decimal, written.cells)
 
 
+def choose_quantities(
+    path: Path, kinds: Sequence[Sequence[Quantity]], columns: Names | None
+) -> Sequence[Quantity]:
+    """Return the first of ``kinds`` that the table names, or else that is as wide as it is."""
+    lines = read_lines(path)
+    separator = find_separator(lines)
+    for kind in kinds:
+        above, rows = _body(lines, separator, kind)
+        texts = [line.text.strip() or line.comment for line in above]
+        ways = [cells for text in texts for cells in heading_cells(text, separator)]
+        if any(_complete(c, kind) for c in ([name_list("columns", columns)] if columns else ways)):
+            return kind
+    width = sum(map(bool, rows[0].cells))
+    return min(kinds, key=lambda kind: abs(sum(q.required for q in kind) - width))
+
+
 def take_columns(
     rows: Sequence[Row],
     header: Row,

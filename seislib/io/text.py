@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seislib._checks import Floats, one_of
-from seislib.io.guards import option, require_memory
+from seislib._memory import require_memory
+from seislib.io.guards import option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,6 +35,10 @@ _SPELLINGS = {
 }
 
 
+class NotText(ValueError):
+    """The file is binary."""
+
+
 class Line(NamedTuple):
     """A line's number in its file, its text, and its comment."""
 
@@ -54,20 +59,20 @@ def read_text(path: Path) -> str:
     require_memory(_BYTES_PER_CHARACTER * path.stat().st_size, "reading this file as text")
     raw = path.read_bytes()
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and raw.count(0) > len(raw) / 4:
+    if encoding == "utf-8" and raw.count(0) > len(raw) / 4 and b"\0\0\0" not in raw:
         encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
-            raise ValueError(f"byte {error.start}: not {encoding} text, or cut short") from None
+            raise NotText(f"byte {error.start}: not {encoding} text, or cut short") from None
         # Numbers are alike in every code page, so a wrong guess can only leave a name unknown.
         # Russian puts its high bytes in runs, and Western languages singly.
         cyrillic = re.search(rb"[\xc0-\xff]{2}|[(\[ ][\xec\xf1](?![a-z])", raw)
         text = raw.decode("cp1251" if cyrillic else "cp1252", errors="replace")
     text = re.sub("[\ufeff\u200b]", "", text).rstrip("\x1a\0")
     if re.search("[\0-\x08\x0e-\x1f]", text):
-        raise ValueError("expected text, but this is a binary file")
+        raise NotText("expected text, but this is a binary file")
     return re.sub("\r*\n|\r", "\n", text)
 
 

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seislib._checks import Floats, finite_array, instance, positive_array, real_array, require
+from seislib._memory import require_memory
 from seislib.io.arrays import Arrays, load_arrays
 from seislib.io.files import PathLike, replacing
-from seislib.io.guards import about, option, reading, report, require_memory
+from seislib.io.guards import about, option, reading, report
 from seislib.io.sections import read_section, write_section
 from seislib.io.segy_geometry import blank_headers, trace_positions
 from seislib.io.segy_layout import find_layout

@@ -1,0 +1,163 @@
+"""Putting a velocity under a section: where each depth below each trace lies in the time image."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seislib._checks import Floats
+from seislib._memory import require_memory
+from seislib.imaging.depth import vertical_time
+from seislib.imaging.dix import dix
+from seislib.imaging.image_rays import image_rays, smoothed_model
+from seislib.models.grid import Grid
+from seislib.models.picks import RmsPicks
+from seislib.models.profile import Profile
+from seislib.models.section import Section
+
+Rows = NDArray[np.intp]
+
+# Rays are traced on cells of at most this many traces and samples, however coarse the user's grid.
+_CELL = 4
+_BYTES_PER_RAY_NODE = 64
+
+
+@dataclass(frozen=True)
+class TraceMap:
+    """The image coordinates of the points below a section's traces.
+
+    ``time`` and ``surface_x`` take trace indices and depths (m), and return two-way times (s) and
+    x′ (m), indexed [trace, depth]. ``surface_x`` is None where rays go straight down. The image
+    reaches down to ``bottom`` (m), which it takes the two-way ``duration`` (s) to do.
+    """
+
+    bottom: float
+    duration: float
+    time: Callable[[Rows, Floats], Floats]
+    surface_x: Callable[[Rows, Floats], Floats] | None = None
+
+
+def under_profile(image: Section, profile: Profile) -> TraceMap:
+    """Map depth to time by the exact integral of the profile's vertical slowness."""
+    end = image.samples[-1]
+
+    def time(_: Any, depths: Floats) -> Floats:
+        nodes = np.unique(np.concatenate([[0], depths, profile.depth[profile.depth < depths[-1]]]))
+        # Two-point Gauss quadrature never samples the profile at one of its jumps.
+        at = nodes[:-1, None] + np.diff(nodes)[:, None] * (0.5 + np.array([-1, 1]) / 12**0.5)
+        u, e = (np.interp(at, profile.depth, v) for v in (profile.velocity, profile.eccentricity))
+        elapsed = np.append(0, np.cumsum(np.diff(nodes) * ((1 + e) / u).sum(axis=1)))
+        return np.interp(depths, nodes, elapsed)[None]
+
+    fastest = np.max(profile.velocity / (1 + profile.eccentricity))
+    trial = np.linspace(0, fastest * end / 2, 10 * image.values.shape[1])
+    return TraceMap(float(np.interp(end, time(None, trial)[0], trial)), end, time)
+
+
+def under_picks(image: Section, picks: RmsPicks) -> TraceMap:
+    """Map depth to time by Dix's interval velocities, linear between CDPs at each time."""
+    columns, end = dix(picks), image.samples[-1]
+    picked = np.array([column.cdp for column in columns])
+    place = np.interp(_cdp_numbers(image, picked), picked, np.arange(len(picked)))
+
+    def depth_and_time(trace: int) -> tuple[Floats, Floats]:
+        k = int(place[trace])
+        left, right, share = columns[k], columns[min(k + 1, len(columns) - 1)], place[trace] - k
+        # The last knot lies beyond any depth that the image reaches under another trace.
+        knots = np.unique(np.concatenate([left.time, right.time, [end, 1e3 * end]]))
+        return (1 - share) * left.depth(knots) + share * right.depth(knots), knots
+
+    def time(rows: Rows, depths: Floats) -> Floats:
+        return np.array([np.interp(depths, *depth_and_time(trace)) for trace in rows])
+
+    ends = [column.depth(np.array(end)) for column in columns]
+    return TraceMap(float(np.interp(place, np.arange(len(ends)), ends).max()), end, time)
+
+
+def under_grid(image: Section, velocity: Grid, smoothing: float, vertical: bool) -> TraceMap:
+    """Map depth to time on the velocity's grid, and interpolate the map rather than the image."""
+    model = _ray_grid(image, smoothed_model(velocity, smoothing))
+    rays = None if vertical else image_rays(model)
+    node_time = rays.time.values if rays else vertical_time(model)
+    place, dz = (image.x - model.origin[0]) / model.spacing[0], model.spacing[1]
+
+    def at_traces(values: Floats, seam: Any = None) -> Callable[[Rows, Floats], Floats]:
+        def interpolate(rows: Rows, depths: Floats) -> Floats:
+            beside = (
+                None
+                if seam is None
+                else seam[np.clip(place[rows].round(), 0, len(seam) - 1).astype(int)]
+            )
+            return _between(_between(values, place[rows], 0, seam), depths / dz, 1, beside)
+
+        return interpolate
+
+    end, depths = image.samples[-1], model.axes[1]
+    columns = np.unique(np.clip(place.round(), 0, len(node_time) - 1)).astype(int)
+    earliest = node_time[columns].min(axis=0)
+    if earliest[-1] < end - 2 * image.step:
+        warnings.warn(
+            f"the velocity ends at a depth of {depths[-1]:g} m, which is {earliest[-1]:.3g} s, so "
+            f"the rest of the section, to {end:g} s, is left out",
+            stacklevel=3,
+        )
+    surface_x = at_traces(rays.surface_x.values, rays.cut_locus) if rays else None
+    bottom = float(np.interp(end, earliest, depths))
+    return TraceMap(bottom, min(end, earliest[-1]), at_traces(node_time), surface_x)
+
+
+def _cdp_numbers(image: Section, picked: Floats) -> Floats:
+    numbers = np.arange(1.0, len(image.x) + 1)
+    if image.headers is not None and np.ptp(image.headers.traces["CDP"]):
+        numbers = image.headers.traces["CDP"].astype(np.float64)
+    elif image.headers is not None and min(len(picked), len(numbers)) > 1:
+        message = "the section's headers give every trace one CDP, so CDPs are counted from 1"
+        warnings.warn(message, stacklevel=4)
+    if len(picked) > 1 and (picked[0] > numbers.max() or picked[-1] < numbers.min()):
+        warnings.warn(
+            f"the picks are at CDPs {picked[0]:.10g} to {picked[-1]:.10g} and the traces at "
+            f"{numbers.min():.10g} to {numbers.max():.10g}, so the nearest picks serve all traces",
+            stacklevel=4,
+        )
+    return numbers
+
+
+def _ray_grid(image: Section, model: Grid) -> Grid:
+    """Return the part of the model that matters, from z = 0 down, on cells that are fine enough."""
+    (x, z), (dx, dz) = model.axes, model.spacing
+    left, right = image.x.min(), image.x.max()
+    if left < x[0] - dx or right > x[-1] + dx or z[0] > dz or z[-1] < dz:
+        raise ValueError(
+            f"the velocity grid does not cover the section: it spans x = {x[0]:g} to {x[-1]:g} m "
+            f"and z = {z[0]:g} to {z[-1]:g} m, but the traces lie from x = {left:g} to "
+            f"{right:g} m at z = 0"
+        )
+    reach = model.values.max() * image.samples[-1] / 2  # no ray gets farther
+    spread = (right - left) / max(len(image.x) - 1, 1) or dx
+    sample_height = model.values.mean() * image.step / 2
+    across, down = (np.ceil(h / (_CELL * fine)) for h, fine in ((dx, spread), (dz, sample_height)))
+    first = min(np.floor((left - x[0]) / dx), max(np.floor((left - reach - x[0]) / dx), 0))
+    last = max(np.ceil((right - x[0]) / dx), min(np.ceil((right + reach - x[0]) / dx), len(x) - 1))
+    cells = (last - first) * across, np.floor(min(z[-1], reach + dz) / dz * down + 1e-6)
+    require_memory(_BYTES_PER_RAY_NODE * cells[0] * cells[1], "tracing rays in this velocity")
+    values = _between(model.values, first + np.arange(cells[0] + 1) / across, 0)
+    values = _between(values, np.arange(cells[1] + 1) / down - z[0] / dz, 1)
+    return Grid(values, (dx / across, dz / down), (x[0] + first * dx, 0))
+
+
+def _between(values: Floats, index: Floats, axis: int, seam: Any = None) -> Floats:
+    """Interpolate linearly at fractional indices. Beside a ``seam`` or NaN, take the nearest."""
+    index = np.clip(index, 0, values.shape[axis] - 1)
+    below, above = np.floor(index).astype(int), np.ceil(index).astype(int)
+    result, start = values.take(above, axis), values.take(below, axis)
+    result -= start
+    result *= np.expand_dims(index - below, 1 - axis)
+    result += start
+    if seam is not None:
+        broken = (seam.take(below, axis) & seam.take(above, axis)) | np.isnan(result)
+        if broken.any():
+            np.copyto(result, values.take(index.round().astype(int), axis), where=broken)
+    return result

@@ -1,0 +1,43 @@
+"""Telling a velocity grid, a profile and RMS picks apart."""
+
+from pathlib import Path
+from typing import Any
+
+from seislib.io.files import PathLike
+from seislib.io.guards import reading
+from seislib.io.picks import RMS_PICKS, read_rms_picks
+from seislib.io.profiles import PROFILE, TAUP_SUFFIXES, read_profile
+from seislib.io.tables import choose_quantities
+from seislib.io.text import NotText
+from seislib.io.velocity import ARRAY_SUFFIXES, SEGY_SUFFIXES, read_velocity
+from seislib.models.grid import Grid
+from seislib.models.picks import RmsPicks
+from seislib.models.profile import Profile
+
+Velocity = Grid | Profile | RmsPicks
+_LARGEST_TABLE = 50e6  # bytes
+
+
+def read_any_velocity(path: PathLike, grid: dict[str, Any], table: dict[str, Any]) -> Velocity:
+    """Read whichever kind the file holds, with the ``grid`` or ``table`` readers' keywords."""
+    with reading(path) as file:
+        quantities = _table_kind(file, table["columns"]) if grid["shape"] is None else None
+        unused = grid if quantities else {**table, "units": None}
+        for name, value in unused.items():
+            if value is not None:
+                raise ValueError(f"{name} does not apply to a {'table' if quantities else 'grid'}")
+        if quantities is None:
+            return read_velocity(file, **grid, units=table["units"])
+        return (read_rms_picks if quantities is RMS_PICKS else read_profile)(file, **table)
+
+
+def _table_kind(path: Path, columns: str | None) -> object:
+    suffix = path.suffix.lower()
+    if suffix in ARRAY_SUFFIXES + SEGY_SUFFIXES or path.stat().st_size > _LARGEST_TABLE:
+        return None
+    if suffix in TAUP_SUFFIXES:
+        return PROFILE
+    try:
+        return choose_quantities(path, [RMS_PICKS, PROFILE], columns)
+    except NotText:
+        return None
