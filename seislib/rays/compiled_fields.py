@@ -277,3 +277,16 @@ def _function(operation: int, u: float, a: float) -> tuple[float, float, float]:
     if operation == op.STEP:
         return (a if u == 0 else 1.0 if u > 0 else 0.0), 0.0, 0.0
     return np.floor(u), 0.0, 0.0
+
+
+@kernel(_nrt=False)
+def covers(table: Floats, index: int, x: float, y: float, z: float) -> bool:
+    """Tell whether a point lies within field ``index``, as it always does unless that is a Grid."""
+    at = int(table[index])
+    if table[at] == _SPLINE:
+        for coordinate in (x, y, z):
+            u = (coordinate - table[at + 2]) * table[at + 3]
+            if table[at + 1] > 1 and not -1e-4 <= u <= table[at + 1] - 3 + 1e-4:
+                return False
+            at += _AXIS_SIZE
+    return True
