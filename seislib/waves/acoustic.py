@@ -12,6 +12,7 @@ from seislib.models.medium import Medium
 from seislib.models.section import Section
 from seislib.waves.fd import fluid, scalar
 from seislib.waves.fd.axis import Axis
+from seislib.waves.fd.contacts import Receivers, spread
 from seislib.waves.fd.materials import Cells, as_layers, properties_at
 from seislib.waves.fd.plan import (
     Signal,
@@ -21,7 +22,6 @@ from seislib.waves.fd.plan import (
     require_inside,
     require_memory,
 )
-from seislib.waves.fd.storage import receiver_taps, spread
 
 
 def acoustic_gather(
@@ -83,7 +83,7 @@ def acoustic_gather(
     uniform_density = all(isinstance(rho, float) and rho == densities[0] for rho in densities)
     require_memory(x, z, scalar.BYTES_A_NODE if velocity is not None else fluid.BYTES_A_NODE)
 
-    taps = receiver_taps(0, z.interpolation(stations[:, 1]), x.interpolation(stations[:, 0]), z, x)
+    taps = Receivers(0, z.interpolation(stations[:, 1]), x.interpolation(stations[:, 0]))
     if uniform_density:
         if velocity is None:
             velocity = Cells(layers, x, z).mean(lambda vp, vs, rho: vp**-2.0) ** -0.5

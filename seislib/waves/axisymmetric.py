@@ -11,10 +11,10 @@ from seislib.models.grid import Grid
 from seislib.models.layered import LayeredModel
 from seislib.models.section import Section
 from seislib.waves.fd.axis import Axis
+from seislib.waves.fd.contacts import Receivers, spread
 from seislib.waves.fd.fluid import BYTES_A_NODE, fluid_system, solve_fluid
 from seislib.waves.fd.materials import interface_depths
 from seislib.waves.fd.plan import Signal, plan_mesh, receiver_points, require_memory
-from seislib.waves.fd.storage import receiver_taps, spread
 
 _AZIMUTHS = np.array([0, 0.7, np.pi / 2, 2.3, np.pi, 4.0, 3 * np.pi / 2, 5.6])
 
@@ -79,7 +79,7 @@ def axisymmetric_gather(
     uniform = replace(fluid_system(LayeredModel([top], []), r, z), fastest=layered.fastest)
     clock = signal.clock(min(layered.stable_step(), uniform.stable_step()), None)
     require_memory(r, z, BYTES_A_NODE, 2 * clock.steps * len(stations))
-    taps = receiver_taps(0, r.interpolation(radius), z.interpolation(stations[:, 2]), r, z)
+    taps = Receivers(0, r.interpolation(radius), z.interpolation(stations[:, 2]))
     line = spread(np.full((1, 1), 1 / (top.rho * z.step)), z.interpolation(shot[2:]), z.count)
     volume = _rings(r)[:, None] * line.T
     total, direct = (

@@ -12,10 +12,10 @@ from seislib.models.section import Section
 from seislib.waves.fd import surface
 from seislib.waves.fd.axis import Axis
 from seislib.waves.fd.clock import Clock
+from seislib.waves.fd.contacts import Receivers, spread
 from seislib.waves.fd.materials import Cells, as_layers, properties_at
 from seislib.waves.fd.plan import Signal, plan_mesh, receiver_points, require_memory
 from seislib.waves.fd.staggered import ALONG, DOWN, Derivative, Stage, System
-from seislib.waves.fd.storage import receiver_taps, spread
 
 _BYTES_A_NODE = 400
 # Normal stresses lie on the nodes, vx half a step to the right, vz half a step down, and the shear
@@ -94,7 +94,7 @@ def elastic_gather(
     z, x = system.rows, system.columns
     field, down = (_VZ, 1) if component == "z" else (_VX, 0)
     weights = surface.interpolation(z, stations[:, 1], down)
-    taps = receiver_taps(field, weights, x.interpolation(stations[:, 0], 1 - down), z, x)
+    taps = Receivers(field, weights, x.interpolation(stations[:, 0], 1 - down))
     # The moment is fed in as if it were its own rate, so the "velocities" are displacements.
     traces = system.solve(clock, signal, 0.5, _explosion(layers, shot, x, z), taps, 0, progress)
     return Section(traces, stations[:, 0], signal.dt)

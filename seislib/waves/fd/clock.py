@@ -13,10 +13,11 @@ import numpy as np
 
 from seislib._checks import Floats
 from seislib.waves.fd.stencils import fade, sinc_weights
+from seislib.waves.fd.sweep import PASSES
 
 _PASSED, _STOPPED = 0.65, 0.85  # the band that is kept, in ωΔ/2
 _SETTLING_STEPS = 30  # the change of frequency blurs the end of a trace by about this much
-_BATCH = 64
+BATCH = 64  # steps
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Clock:
     @property
     def steps(self) -> int:
         """The number of time steps, which run a little past the record so as to fade out."""
-        return math.ceil(self._settled / self.step + max(50, 10 * self.dt / self.step))
+        least = self._settled / self.step + max(50, 10 * self.dt / self.step)
+        return PASSES * math.ceil(least / PASSES)
 
     @property
     def _settled(self) -> float:
@@ -38,13 +40,13 @@ class Clock:
 
     def batches(self, progress: bool) -> Iterator[tuple[int, int]]:
         """Yield short ranges of steps, between which a run can be interrupted."""
-        starts = range(0, self.steps, _BATCH)
+        starts = range(0, self.steps, BATCH)
         if progress:
             from tqdm.auto import tqdm
 
             starts = tqdm(starts, desc="finite differences", leave=False)
         for start in starts:
-            yield start, min(start + _BATCH, self.steps)
+            yield start, min(start + BATCH, self.steps)
 
     def source(self, wavelet: Floats, integrals: float = 0) -> Floats:
         """Return the source at each step: the wavelet, integrated so many times (½ is allowed)."""

@@ -6,11 +6,11 @@ from seislib._checks import Floats
 from seislib.models.layered import LayeredModel
 from seislib.waves.fd.axis import Axis
 from seislib.waves.fd.clock import Clock
+from seislib.waves.fd.contacts import Receivers
 from seislib.waves.fd.materials import Cells
 from seislib.waves.fd.plan import Signal
 from seislib.waves.fd.staggered import ALONG, DOWN, Derivative, Stage, System
 from seislib.waves.fd.stencils import STAGGERED
-from seislib.waves.fd.storage import Taps
 
 BYTES_A_NODE = 250
 # The fields, and in the same order their coefficients. The flux points up the pressure gradient.
@@ -57,7 +57,12 @@ def fluid_system(
 
 
 def solve_fluid(
-    system: System, clock: Clock, signal: Signal, volume: Floats, receivers: Taps, progress: bool
+    system: System,
+    clock: Clock,
+    signal: Signal,
+    volume: Floats,
+    receivers: Receivers,
+    progress: bool,
 ) -> Floats:
     """Return pressure traces, with ``volume`` × the wavelet's integral added to ∇·q."""
     source = {_PRESSURE: volume * system.coefficients[_PRESSURE]}

@@ -1,9 +1,6 @@
-"""The wave equation at constant density, as one second-order equation: the fast path.
+"""The wave equation at constant density, as one second-order equation: the fast path."""
 
-Inner loops count from zero and use offsets that cannot be negative, so that they vectorise.
-"""
-
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import prange
@@ -11,19 +8,12 @@ from numba import prange
 from seislib._checks import Floats
 from seislib._jit import threaded
 from seislib.waves.fd.axis import BORDER, LANES, Axis
+from seislib.waves.fd.contacts import Contacts, Receivers, exchange, run
+from seislib.waves.fd.lanes import load, store
 from seislib.waves.fd.plan import Signal, require_memory
 from seislib.waves.fd.stencils import CENTRED, SECOND
-from seislib.waves.fd.storage import (
-    Taps,
-    exchange,
-    flushed,
-    row_kernel,
-    source_series,
-    source_taps,
-    stored,
-    thread_bands,
-    zero_fields,
-)
+from seislib.waves.fd.storage import absorbed, down_rows, row_kernel, stored, zero_fields
+from seislib.waves.fd.sweep import PASSES, Tasks, sweep
 
 BYTES_A_NODE = 80
 
@@ -44,12 +34,21 @@ _SLOPE = tuple(np.float32(weight) for weight in CENTRED[1][5:])
 _CURVE = tuple(np.float32(weight) for weight in _balanced(1)[4:])
 
 
+class _Operators(NamedTuple):
+    first: np.ndarray  # [row]: the first of the rows that its differences read
+    curve: np.ndarray  # [row, tap]
+    slope: np.ndarray  # [row, tap]
+    z_layer: np.ndarray  # [2, row]
+    x_layer: np.ndarray  # [2, column]
+    top: int  # the number of rows in the top border
+
+
 def solve_scalar(
     velocity: Floats,
     x: Axis,
     z: Axis,
     source: Floats,
-    receivers: Taps,
+    receivers: Receivers,
     signal: Signal,
     time_step: Any,
     progress: bool,
@@ -58,114 +57,105 @@ def solve_scalar(
     fastest = velocity.max()
     stable = 2 / fastest / np.sqrt(np.abs(SECOND[1]).sum() * (x.step**-2 + z.step**-2))
     clock = signal.clock(stable, time_step)
-    require_memory(x, z, BYTES_A_NODE, clock.steps * len(receivers.bounds))
+    require_memory(x, z, BYTES_A_NODE, clock.steps * len(receivers.down[0]))
     courant = (velocity * (clock.step / x.step)) ** 2
-    taps, strength = source_taps({0: source * courant * x.step**2}, z, x)
-    series, size = source_series(clock.source(signal.wavelet))
-
     aspect = x.step / z.step
     first, curve = z.difference((SECOND[0], _balanced(aspect**2)))
-    down = (first, np.float32(curve), np.float32(z.difference(CENTRED)[1] * aspect))
-    layers = tuple(axis.absorber(fastest, signal.strongest, clock.step)[0] for axis in (z, x))
-    top = BORDER if z.edge == "absorbing" else 0
-    mesh = (stored([courant], z, x)[0], zero_fields(4, z, x), *down, *layers, top)
-    pressure, bands = zero_fields(2, z, x), thread_bands(z, x)
-    traces = np.empty((clock.steps, len(receivers.bounds) - 1), np.float32)
-    flat = pressure.reshape(2, -1)
-    for start, stop in clock.batches(progress):
-        for n in range(start, stop):
-            _step(pressure[n % 2], pressure[1 - n % 2], bands, *mesh)
-            exchange(flat[1 - n % 2], taps, series[n], receivers, traces[n])
-    return clock.record(traces, lag=1) * (signal.scale * strength * size)
+    operators = _Operators(
+        first,
+        curve.astype(np.float32),
+        (z.difference(CENTRED)[1] * aspect).astype(np.float32),
+        z.absorber(fastest, signal.strongest, clock.step)[0],
+        x.absorber(fastest, signal.strongest, clock.step)[0],
+        BORDER if z.edge == "absorbing" else 0,
+    )
+    mesh = (stored([courant], z, x)[0], zero_fields(4, z, x), operators)
+    pressure, phases = zero_fields(2, z, x), sweep(z, x)
+
+    def advance(start: int, stop: int, contacts: Contacts) -> None:
+        for step in range(start, stop, PASSES):
+            for tasks in phases:
+                _sweep(tasks, step, pressure, pressure.reshape(2, -1), *mesh, contacts)
+
+    series, sources = clock.source(signal.wavelet), {0: source * courant * x.step**2}
+    return signal.scale * run(advance, z, x, clock, series, sources, receivers, 1, progress)
 
 
 @threaded
-def _step(
-    now: np.ndarray,
-    new: np.ndarray,
-    bands: np.ndarray,
+def _sweep(
+    tasks: Tasks,
+    start: int,
+    pressure: np.ndarray,
+    flat: np.ndarray,
     courant: np.ndarray,
     memory: np.ndarray,
-    first: np.ndarray,
-    curve: np.ndarray,
-    slope: np.ndarray,
-    z_layer: np.ndarray,
-    x_layer: np.ndarray,
-    top: int,
+    operators: _Operators,
+    contacts: Contacts,
 ) -> None:
-    """Overwrite the previous pressure, in ``new``, with the next."""
-    for band in prange(len(bands) - 1):
-        rows = bands[band], bands[band + 1]
-        _band(now, new, rows, courant, memory, first, curve, slope, z_layer, x_layer, top)
+    for thread in prange(len(tasks.bounds) - 1):
+        _jobs(tasks, thread, start, pressure, flat, courant, memory, operators, contacts)
 
 
 @row_kernel
-def _band(
-    now: np.ndarray,
-    new: np.ndarray,
-    rows: tuple[int, int],
+def _jobs(
+    tasks: Tasks,
+    thread: int,
+    start: int,
+    pressure: np.ndarray,
+    flat: np.ndarray,
     courant: np.ndarray,
     memory: np.ndarray,
-    first: np.ndarray,
-    curve: np.ndarray,
-    slope: np.ndarray,
-    z_layer: np.ndarray,
-    x_layer: np.ndarray,
-    top: int,
+    operators: _Operators,
+    contacts: Contacts,
 ) -> None:
+    for job in tasks.jobs[tasks.bounds[thread] : tasks.bounds[thread + 1]]:
+        step = start + job[0]
+        now, new = step % 2, 1 - step % 2  # the next pressure overwrites the previous one
+        _block(pressure[now], pressure[new], job[2], job[3], courant, memory, operators)
+        exchange(flat[new], contacts, job[1], step)
+
+
+@row_kernel
+def _block(
+    now: np.ndarray,
+    new: np.ndarray,
+    start: int,
+    stop: int,
+    courant: np.ndarray,
+    memory: np.ndarray,
+    operators: _Operators,
+) -> None:
+    first, curve, slope, z_layer, x_layer, top = operators
     # In a layer ∂²p becomes ∂(∂p + ψ) + ζ, where ψ remembers ∂p and ζ remembers ∂(∂p + ψ).
     psi_z, zeta_z, psi_x, zeta_x = memory[0], memory[1], memory[2], memory[3]
-    width, bottom = x_layer.shape[1], len(now) - BORDER
-    for i in range(*rows):
+    end, bottom = LANES + x_layer.shape[1], len(now) - BORDER
+    for i in range(start, stop):
         if i < top or i >= bottom:
-            weights, decay, gain, above = _nine(slope[i]), z_layer[0, i], z_layer[1, i], first[i]
-            for j in range(width):
-                gradient = _down(now, above, LANES + j, weights)
-                psi_z[i, LANES + j] = flushed(decay * psi_z[i, LANES + j] + gain * gradient)
-    for i in range(*rows):
-        weights, above, here, out, factor = _nine(curve[i]), first[i], now[i], new[i], courant[i]
-        for j in range(width):
-            k = LANES + j
-            laplacian = _down(now, above, k, weights) + _curve(here, k)
-            out[k] = flushed(here[k] + here[k] - out[k] + factor[k] * laplacian)
-        if i < top or i >= bottom:
-            slopes, decay, gain, zeta = _nine(slope[i]), z_layer[0, i], z_layer[1, i], zeta_z[i]
-            for j in range(width):
-                k = LANES + j
-                extra = _down(psi_z, above, k, slopes)
-                zeta[k] = flushed(decay * zeta[k] + gain * (_down(now, above, k, weights) + extra))
-                out[k] += factor[k] * (extra + zeta[k])
-        for j in (0, width - BORDER):
-            _side(
-                here[j:],
-                out[j:],
-                factor[j:],
-                psi_x[i, j:],
-                zeta_x[i, j:],
-                x_layer[0, j:],
-                x_layer[1, j:],
-            )
-
-
-@row_kernel
-def _side(
-    here: np.ndarray,
-    out: np.ndarray,
-    factor: np.ndarray,
-    psi: np.ndarray,
-    zeta: np.ndarray,
-    decay: np.ndarray,
-    gain: np.ndarray,
-) -> None:
-    """Add the absorbing layer's terms at one end of a row."""
-    for j in range(BORDER):
-        k = LANES + j
-        psi[k] = flushed(decay[j] * psi[k] + gain[j] * _slope(here, k))
-    for j in range(BORDER):
-        k = LANES + j
-        extra = _slope(psi, k)
-        zeta[k] = flushed(decay[j] * zeta[k] + gain[j] * (_curve(here, k) + extra))
-        out[k] += factor[k] * (extra + zeta[k])
+            weights = _nine(slope[i])
+            for k in range(LANES, end, LANES):
+                absorbed(
+                    down_rows(now, first[i], k, weights),
+                    psi_z,
+                    (i, k),
+                    z_layer[0, i],
+                    z_layer[1, i],
+                )
+    for i in range(start, stop):
+        for side in (LANES, end - BORDER):
+            for k in range(side, side + BORDER, LANES):
+                decay, gain = load(x_layer, (0, k - LANES)), load(x_layer, (1, k - LANES))
+                absorbed(_slope(now, i, k), psi_x, (i, k), decay, gain)
+        weights, above, in_layer = _nine(curve[i]), first[i], i < top or i >= bottom
+        for k in range(LANES, end, LANES):
+            zz, xx = down_rows(now, above, k, weights), _curve(now, i, k)
+            if in_layer:
+                zz = zz + down_rows(psi_z, above, k, _nine(slope[i]))
+                zz = absorbed(zz, zeta_z, (i, k), z_layer[0, i], z_layer[1, i])
+            if k < LANES + BORDER or k >= end - BORDER:
+                decay, gain = load(x_layer, (0, k - LANES)), load(x_layer, (1, k - LANES))
+                xx = absorbed(xx + _slope(psi_x, i, k), zeta_x, (i, k), decay, gain)
+            carried = 2 * load(now, (i, k)) - load(new, (i, k))
+            store(new, (i, k), carried + load(courant, (i, k)) * (zz + xx))
 
 
 @row_kernel
@@ -174,24 +164,16 @@ def _nine(w: np.ndarray) -> tuple[float, ...]:
 
 
 @row_kernel
-def _down(field: np.ndarray, first: int, k: int, weights: tuple[float, ...]) -> float:
-    total = weights[0] * field[first, k]
-    for tap in range(1, 9):
-        total += weights[tap] * field[first + tap, k]
+def _curve(field: np.ndarray, i: int, k: int) -> Any:
+    total = _CURVE[0] * load(field, (i, k))
+    for tap in range(1, 5):
+        total = total + _CURVE[tap] * (load(field, (i, k + tap)) + load(field, (i, k - tap)))
     return total
 
 
 @row_kernel
-def _curve(row: np.ndarray, k: int) -> float:
-    total = _CURVE[0] * row[k]
-    for tap in range(4):
-        total += _CURVE[1 + tap] * (row[k + 1 + tap] + row[np.uint64(k - 1 - tap)])
-    return total
-
-
-@row_kernel
-def _slope(row: np.ndarray, k: int) -> float:
-    total = _SLOPE[0] * (row[k + 1] - row[np.uint64(k - 1)])
-    for tap in range(1, 4):
-        total += _SLOPE[tap] * (row[k + 1 + tap] - row[np.uint64(k - 1 - tap)])
+def _slope(field: np.ndarray, i: int, k: int) -> Any:
+    total = _SLOPE[0] * (load(field, (i, k + 1)) - load(field, (i, k - 1)))
+    for tap in range(2, 5):
+        total = total + _SLOPE[tap - 1] * (load(field, (i, k + tap)) - load(field, (i, k - tap)))
     return total

@@ -14,23 +14,22 @@ from seislib._checks import Floats
 from seislib._jit import threaded
 from seislib.waves.fd.axis import BORDER, LANES, Axis
 from seislib.waves.fd.clock import Clock
+from seislib.waves.fd.contacts import Contacts, Receivers, exchange, no_contacts, run
+from seislib.waves.fd.lanes import load, store
 from seislib.waves.fd.plan import Signal
 from seislib.waves.fd.stencils import STAGGERED
 from seislib.waves.fd.storage import (
-    Taps,
+    absorbed,
     aligned_zeros,
-    exchange,
-    flushed,
+    down_rows,
     row_kernel,
-    source_series,
-    source_taps,
     stored,
-    thread_bands,
     zero_fields,
 )
+from seislib.waves.fd.sweep import PASSES, Tasks, sweep
 
 DOWN, ALONG = 0, 1  # from row to row, and within a row
-_MOST_DERIVATIVES = 4
+_MISSING = 4  # a stage takes up to four derivatives; a fifth, always zero, fills a missing term
 
 
 class Derivative(NamedTuple):
@@ -65,18 +64,19 @@ class System:
         """
         size = [np.abs(c) for c in self.coefficients]
         differences = [(first, np.abs(band)) for first, band in self.differences]
-        run = _Run(self, size, differences, np.abs(STAGGERED[1]), (0, 1, 1))
+        state = _State(self, size, differences, np.abs(STAGGERED[1]), (0, 1, 1), passes=1)
+        silence = no_contacts(self.rows)
         velocities = list(self.stages[0])
-        inner = run.fields[:, :, LANES : LANES + self.columns.count]
+        inner = state.fields[:, :, LANES : LANES + self.columns.count]
         trial = np.sqrt([size[terms[0][0]] for terms in self.stages[0].values()])
         bound = np.inf
         for _ in range(8):
             trial = np.maximum(trial / trial.max(), 1e-12)
             inner[:] = 0
             inner[velocities] = trial
-            run.advance(1)
+            state.sweep(1, silence)
             inner[velocities] = 0
-            run.advance(0)
+            state.sweep(0, silence)
             bound = min(bound, (inner[velocities] / trial).max())
             trial = inner[velocities]
         return float(2 * self.rows.step / np.sqrt(bound))
@@ -87,28 +87,42 @@ class System:
         signal: Signal,
         integrals: float,
         sources: dict[int, Floats],
-        receivers: Taps,
+        receivers: Receivers,
         lag: float,
         progress: bool,
     ) -> Floats:
         """Return traces, with ``sources`` × the integrated wavelet added to their fields' rates."""
-        taps, strength = source_taps(sources, self.rows, self.columns)
-        series, size = source_series(clock.source(signal.wavelet, integrals))
         scaled = [c * (clock.step / self.rows.step) for c in self.coefficients]
         layer = (self.fastest, signal.strongest, clock.step)
-        run = _Run(self, scaled, self.differences, STAGGERED[1], layer)
-        flat = run.fields.reshape(-1)
-        traces = np.empty((clock.steps, len(receivers.bounds) - 1), np.float32)
-        for start, stop in clock.batches(progress):
-            for n in range(start, stop):
-                run.advance(0)
-                run.advance(1)
-                exchange(flat, taps, series[n], receivers, traces[n])
-        return clock.record(traces, lag) * (signal.scale * strength * size * clock.step)
+        state = _State(self, scaled, self.differences, STAGGERED[1], layer, PASSES)
+
+        def advance(start: int, stop: int, contacts: Contacts) -> None:
+            for half_step in range(2 * start, 2 * stop, PASSES):
+                state.sweep(half_step, contacts)
+
+        series = clock.source(signal.wavelet, integrals) * clock.step
+        mesh = self.rows, self.columns
+        return signal.scale * run(advance, *mesh, clock, series, sources, receivers, lag, progress)
 
 
-class _Run:
-    """The fields of a system, and its tables in the form that the kernel reads."""
+class _Operators(NamedTuple):
+    first: np.ndarray  # [half, row]: the first of the rows that a difference reads
+    down: np.ndarray  # [half, row, tap]
+    along: np.ndarray  # [tap]
+    row_layer: np.ndarray  # [half, 2, row]
+    column_layer: np.ndarray  # [half, 2, column]
+
+
+class _Tables(NamedTuple):
+    """Both stages, one after the other. Derivatives are numbered within their stage."""
+
+    derivatives: np.ndarray  # [derivative, (field, direction, half)]
+    updates: np.ndarray  # [update, (field, coefficient, derivative, coefficient, derivative)]
+    bounds: np.ndarray  # [stage, (derivatives, updates)]: where each stage starts
+
+
+class _State:
+    """The fields of a system, and its equations in the form that the kernel reads."""
 
     def __init__(
         self,
@@ -117,10 +131,9 @@ class _Run:
         differences: list[tuple[np.ndarray, Floats]],
         along: Floats,
         layer: tuple[float, float, float],
+        passes: int,
     ) -> None:
         rows, columns = system.rows, system.columns
-        self.fields = zero_fields(sum(map(len, system.stages)), rows, columns)
-        bands = thread_bands(rows, columns)
         operators = _Operators(
             np.array([first for first, _ in differences]),
             np.array([band for _, band in differences], np.float32),
@@ -128,48 +141,79 @@ class _Run:
             rows.absorber(*layer),
             columns.absorber(*layer),
         )
-        # The last row of a thread's scratch stays zero, and stands for a missing term.
-        scratch = aligned_zeros(len(bands) - 1, _MOST_DERIVATIVES + 1, columns.count)
-        shared = (bands, scratch, self.fields, stored(coefficients, rows, columns), operators)
-        self._arguments = []
-        for stage in system.stages:
-            derivatives = sorted({d for terms in stage.values() for _, d in terms})
-            updates = np.full((len(stage), 5), _MOST_DERIVATIVES)
-            for update, (field, terms) in zip(updates, stage.items(), strict=True):
-                update[0], update[3] = field, terms[0][0]
-                numbers = [n for c, d in terms for n in (c, derivatives.index(d))]
-                update[1 : 1 + len(numbers)] = numbers
-            memory = zero_fields(len(derivatives), rows, columns)
-            self._arguments.append((*shared, memory, np.array(derivatives), updates))
+        tables = _tabulate(system.stages)
+        self.fields = zero_fields(len(tables.updates), rows, columns)
+        self._phases = sweep(rows, columns, passes)
+        self._arguments = (
+            aligned_zeros(len(self._phases[0].bounds) - 1, _MISSING + 1, columns.count),
+            self.fields,
+            self.fields.reshape(-1),
+            stored(coefficients, rows, columns),
+            zero_fields(len(tables.derivatives), rows, columns),
+            operators,
+            tables,
+        )
 
-    def advance(self, stage: int) -> None:
-        """Take half a time step."""
-        _advance(*self._arguments[stage])
+    def sweep(self, half_step: int, contacts: Contacts) -> None:
+        """Make the passes that start at the given half step."""
+        for tasks in self._phases:
+            _sweep(tasks, half_step, *self._arguments, contacts)
 
 
-class _Operators(NamedTuple):
-    first: np.ndarray  # [half, row]
-    down: np.ndarray  # [half, row, tap]
-    along: np.ndarray  # [tap]
-    row_layer: np.ndarray  # [half, 2, row]
-    column_layer: np.ndarray  # [half, 2, column]
+def _tabulate(stages: tuple[Stage, Stage]) -> _Tables:
+    derivatives, updates, bounds = [], [], [(0, 0)]
+    for stage in stages:
+        own = sorted({derivative for terms in stage.values() for _, derivative in terms})
+        derivatives += own
+        for field, terms in stage.items():
+            numbers = [n for coefficient, d in terms for n in (coefficient, own.index(d))]
+            updates.append([field, *numbers, numbers[0], _MISSING][:5])
+        bounds.append((len(derivatives), len(updates)))
+    return _Tables(np.array(derivatives), np.array(updates), np.array(bounds))
 
 
 @threaded
-def _advance(
-    bands: np.ndarray,
+def _sweep(
+    tasks: Tasks,
+    start: int,
     scratch: np.ndarray,
     fields: np.ndarray,
+    flat: np.ndarray,
     coefficients: np.ndarray,
-    operators: _Operators,
     memory: np.ndarray,
-    derivatives: np.ndarray,
-    updates: np.ndarray,
+    operators: _Operators,
+    tables: _Tables,
+    contacts: Contacts,
 ) -> None:
-    for band in prange(len(bands) - 1):
-        for i in range(bands[band], bands[band + 1]):
-            _differentiate(i, scratch[band], fields, operators, memory, derivatives)
-            _update(i, scratch[band], fields, coefficients, updates)
+    for k in prange(len(tasks.bounds) - 1):
+        jobs = tasks.jobs[tasks.bounds[k] : tasks.bounds[k + 1]]
+        _jobs(
+            jobs, start, scratch[k], fields, flat, coefficients, memory, operators, tables, contacts
+        )
+
+
+@row_kernel
+def _jobs(
+    jobs: np.ndarray,
+    start: int,
+    scratch: np.ndarray,
+    fields: np.ndarray,
+    flat: np.ndarray,
+    coefficients: np.ndarray,
+    memory: np.ndarray,
+    operators: _Operators,
+    tables: _Tables,
+    contacts: Contacts,
+) -> None:
+    for job in jobs:
+        step, stage = divmod(start + job[0], 2)
+        low, high = tables.bounds[stage], tables.bounds[stage + 1]
+        derivatives, past = tables.derivatives[low[0] : high[0]], memory[low[0] : high[0]]
+        for i in range(job[2], job[3]):
+            _differentiate(i, scratch, fields, operators, past, derivatives)
+            _update(i, scratch, fields, coefficients, tables.updates[low[1] : high[1]])
+        if stage == 1:
+            exchange(flat, contacts, job[1], step)
 
 
 @row_kernel
@@ -185,36 +229,25 @@ def _differentiate(
     width = scratch.shape[1]
     for n in range(len(derivatives)):
         field, half = fields[derivatives[n, 0]], derivatives[n, 2]
-        out, past = scratch[n], memory[n, i, LANES:]
         if derivatives[n, 1] == DOWN:
             weights, first = _eight(operators.down[half, i]), operators.first[half, i]
-            for j in range(width):
-                total = weights[0] * field[first, LANES + j]
-                for tap in range(1, 8):
-                    total += weights[tap] * field[first + tap, LANES + j]
-                out[j] = total
             decay, gain = operators.row_layer[half, 0, i], operators.row_layer[half, 1, i]
-            if gain != 0:
-                for j in range(width):
-                    past[j] = flushed(decay * past[j] + gain * out[j])
-                    out[j] += past[j]
+            for j in range(0, width, LANES):
+                total = down_rows(field, first, LANES + j, weights)
+                if gain != 0:
+                    total = absorbed(total, memory, (n, i, LANES + j), decay, gain)
+                store(scratch, (n, j), total)
         else:
-            weights, row = _eight(operators.along), field[i, LANES - 4 + half :]
-            for j in range(width):
-                total = weights[0] * row[j]
+            weights, layer = _eight(operators.along), operators.column_layer[half]
+            for j in range(0, width, LANES):
+                k = LANES + j + half - 4
+                total = weights[0] * load(field, (i, k))
                 for tap in range(1, 8):
-                    total += weights[tap] * row[j + tap]
-                out[j] = total
-            layer = operators.column_layer[half]
-            for j in (0, width - BORDER):
-                _absorb(out[j:], past[j:], layer[0, j:], layer[1, j:])
-
-
-@row_kernel
-def _absorb(out: np.ndarray, past: np.ndarray, decay: np.ndarray, gain: np.ndarray) -> None:
-    for j in range(BORDER):
-        past[j] = flushed(decay[j] * past[j] + gain[j] * out[j])
-        out[j] += past[j]
+                    total = total + weights[tap] * load(field, (i, k + tap))
+                if j < BORDER or j >= width - BORDER:
+                    decays, gains = load(layer, (0, j)), load(layer, (1, j))
+                    total = absorbed(total, memory, (n, i, LANES + j), decays, gains)
+                store(scratch, (n, j), total)
 
 
 @row_kernel
@@ -222,11 +255,19 @@ def _update(
     i: int, scratch: np.ndarray, fields: np.ndarray, coefficients: np.ndarray, updates: np.ndarray
 ) -> None:
     for n in range(len(updates)):
-        out = fields[updates[n, 0], i, LANES:]
-        a, b = coefficients[updates[n, 1], i, LANES:], coefficients[updates[n, 3], i, LANES:]
-        u, v = scratch[updates[n, 2]], scratch[updates[n, 4]]
-        for j in range(len(u)):
-            out[j] = flushed(out[j] + a[j] * u[j] + b[j] * v[j])
+        field, a, u, b, v = (
+            updates[n, 0],
+            updates[n, 1],
+            updates[n, 2],
+            updates[n, 3],
+            updates[n, 4],
+        )
+        for j in range(0, scratch.shape[1], LANES):
+            k = LANES + j
+            total = load(fields, (field, i, k))
+            total = total + load(coefficients, (a, i, k)) * load(scratch, (u, j))
+            total = total + load(coefficients, (b, i, k)) * load(scratch, (v, j))
+            store(fields, (field, i, k), total)
 
 
 @row_kernel
