@@ -66,7 +66,7 @@ def _groups(pair: Pair, p: float, roots: Any) -> Any:
 @kernel
 def _from_p(pair: Pair, p: float, roots: Any) -> Any:
     vp1, vs1, rho1, vp2, vs2, _ = pair
-    q1, q2, cos1, cos2 = roots
+    q1, q2, _, cos2 = roots
     a, b, c, d, _, f, _, h, inverse = _groups(pair, p, roots)
     common = 2 * vp1 * q1 * inverse
     return (

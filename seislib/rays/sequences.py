@@ -42,7 +42,7 @@ def reflection_sequences(model: LayeredModel, order: int = 0) -> list[Sequence]:
 
 
 def as_sequence(name: str, reflections: Any, model: LayeredModel) -> Sequence:
-    """Return ``reflections`` as a tuple of interfaces of ``model`` that turn up and down in turn."""
+    """Return ``reflections`` as interfaces of ``model`` that send a ray up and down in turn."""
     listed = isinstance(reflections, Iterable) and getattr(reflections, "ndim", 1) == 1
     items = tuple(reflections) if listed else (None,)
     if not all(map(_is_whole, items)):

@@ -1,0 +1,36 @@
+"""The P reflection coefficient to first order in the contrasts, by series from Zoeppritz's."""
+
+import functools
+
+import sympy as sp
+
+from seislib.formulae import zoeppritz as exact
+
+# The means of the two media, the differences across the interface, and the mean P angle.
+alpha, beta, rho = sp.symbols("alpha beta rho", positive=True)
+d_alpha, d_beta, d_rho = sp.symbols(r"\Delta\alpha \Delta\beta \Delta\rho", real=True)
+theta = sp.Symbol("theta", real=True)
+
+
+@functools.cache
+def aki_richards() -> sp.Expr:
+    """Return the term of the exact coefficient's series that is linear in the contrasts."""
+    small, xi, eta = sp.symbols("epsilon xi eta")
+    weak = {}
+    for k, half in ((1, -small / 2), (2, small / 2)):
+        weak[exact.alpha[k]], weak[exact.beta[k]] = alpha + half * d_alpha, beta + half * d_beta
+        weak[exact.rho[k]] = rho + half * d_rho
+        # At a fixed p, ξ² = 1/α² − p² gives dξ = −dα / (α³ ξ), and likewise for η.
+        weak[exact.xi[k]] = xi - half * d_alpha / (alpha**3 * xi)
+        weak[exact.eta[k]] = eta - half * d_beta / (beta**3 * eta)
+    rpp = exact.ungroup(exact.grouped_solution()[1][0]).xreplace(weak)
+    linear = sp.expand(rpp.diff(small).subs(small, 0))
+    in_angles = linear.subs({xi: sp.cos(theta) / alpha, exact.p: sp.sin(theta) / alpha})
+    return sp.collect(in_angles, [d_alpha, d_beta, d_rho])
+
+
+def shuey() -> sp.Expr:
+    """Return the first two terms, intercept and gradient, of `aki_richards` in powers of sin²θ."""
+    s = sp.Symbol("s")
+    in_s = aki_richards().subs({sp.sin(theta) ** 2: s, sp.cos(theta) ** 2: 1 - s})
+    return in_s.subs(s, 0) + sp.expand(in_s.diff(s).subs(s, 0)) * sp.sin(theta) ** 2
