@@ -1,4 +1,4 @@
-"""Factored fast marching in 2-D and 3-D, with a calendar queue in place of one large heap.
+"""Factored fast marching in 2-D and 3-D.
 
 The time is T = r τ, where r is the distance from the source and τ, a mean slowness, is smooth
 there. The arrays are flat, and have a border of two nodes, so that no stencil needs a bounds test.
@@ -8,24 +8,41 @@ import math
 
 import numpy as np
 from numpy import uint64 as at  # an unsigned index spares Numba the test for a negative one
-from numpy.typing import NDArray
 
 from seislib._checks import Floats
 from seislib._jit import kernel
+from seislib.rays._calendar import (
+    ENTRY,
+    INLINE,
+    PAGE,
+    Entries,
+    Integers,
+    append,
+    collect,
+    heap_pop,
+    heap_push,
+    sort,
+)
 
 # A node's rank is its place in the order of arrival, or else one of these.
 OPEN = 2**31 - 2
 BORDER = 2**31 - 1
-NONE = -1  # ends a linked list
-ENTRY = np.dtype([("time", np.float64), ("node", np.int32), ("next", np.int32)])
+# Next to the floor of a valley of the time, as along a fast layer, a first-order difference is
+# right if the floor is sharp, and at least 1.5 times too small if it is round. This lies between.
+_VALLEY_GAIN = 1.2
+_LOWEST_BIT = np.array([(bits & -bits).bit_length() - 1 for bits in range(64)])
 
-Integers = NDArray[np.int32]
-Entries = NDArray[np.void]
 
-
-@kernel(forceinline=True, fastmath={"contract"})
+@kernel(**INLINE, fastmath={"contract"})
 def _upwind(
-    field: Floats, rank: Integers, node: int, stride: int, per_step: float, x: float, square: float
+    field: Floats,
+    rank: Integers,
+    node: int,
+    stride: int,
+    per_step: float,
+    bend: float,
+    x: float,
+    square: float,
 ) -> tuple[float, float]:
     """Return a and b such that r |∂T/∂x| = a τ − b, by the upwind difference along one axis.
 
@@ -34,19 +51,24 @@ def _upwind(
     before, after = rank[at(node - stride)], rank[at(node + stride)]
     first = min(before, after)
     back = stride if after < before else -stride
-    outward = -x if after < before else x
     near, far = field[at(node + back)], field[at(node + 2 * back)]
-    half = 0.5 if rank[at(node + 2 * back)] < first else 0.0  # second order where it is causal
+    second = rank[at(node + 2 * back)]
+    half = 0.5 if second < first else 0.0  # second order where it is causal
     scale = square * per_step
-    a = (1 + half) * scale + outward
+    a = (1 + half) * scale + (-x if after < before else x)
     b = (near + half * (2 * near - far)) * scale
-    # The line of nodes nearest to the source has no earlier neighbour, yet r slopes across it.
-    slope = abs(x) if abs(x) * per_step < 0.500001 else 0.0
-    usable = (first < OPEN) & (a > 0)
-    return (a if usable else slope), (b if usable else 0.0)
+    slope = x + bend * square * field[at(node)]  # r ∂T/∂x / τ, were the velocity linear
+    if (first < OPEN) & (a > 0):
+        # Valleys of the time that the source explains are already in the factor r.
+        valley = (second > first) & (second != BORDER) & (abs(slope) * per_step > 1.6)
+        return (_VALLEY_GAIN * a, _VALLEY_GAIN * b) if valley else (a, b)
+    # With no earlier neighbour, the floor of a valley is within half a cell. Near the source the
+    # slope matters even so: dropping it would cause most of the error in a smooth model.
+    inside = (before if slope > 0 else after) != BORDER
+    return (abs(slope) if inside & (abs(slope) * per_step < 0.500001) else 0.0), 0.0
 
 
-@kernel(forceinline=True, fastmath={"contract"})
+@kernel(**INLINE, fastmath={"contract"})
 def _root(ax: float, bx: float, ay: float, by: float, az: float, bz: float, right: float) -> float:
     """Solve Σ max(a τ − b, 0)² = right for τ, dropping the axes that prove not to be upwind."""
     for _ in range(3):
@@ -66,82 +88,57 @@ def _root(ax: float, bx: float, ay: float, by: float, az: float, bz: float, righ
     return tau
 
 
-@kernel(forceinline=True)
-def _heap_push(heap: Entries, size: int, time: float, node: int) -> None:
-    """Put an entry at place ``size`` of a binary heap, and let it rise."""
-    while size > 0:
-        parent = heap[at((size - 1) >> 1)]
-        if parent["time"] <= time:
-            break
-        heap[at(size)] = parent
-        size = (size - 1) >> 1
-    heap[at(size)]["time"] = time
-    heap[at(size)]["node"] = node
-
-
-@kernel(forceinline=True)
-def _heap_pop(heap: Entries, size: int) -> None:
-    """Remove the earliest entry, leaving ``size`` of them."""
-    hole, child = 0, 1
-    while child < size:
-        child += heap[at(child + 1)]["time"] < heap[at(child)]["time"]
-        heap[at(hole)] = heap[at(child)]
-        hole, child = child, 2 * child + 1
-    _heap_push(heap, hole, heap[at(size)]["time"], heap[at(size)]["node"])
-
-
 @kernel(fastmath={"contract"})
 def march(
     field: Floats,
     rank: Integers,
     strides: tuple[int, ...],
     per_step: tuple[float, ...],
+    bend: tuple[float, ...],
     offsets: Floats,
-    seeds: Entries,
     bounds: tuple[float, float],
-    buckets: Integers,
+    seeds: Entries,
+    days: Integers,
     per_time: float,
-    pool: Entries,
-    heap: Entries,
+    room: int,
 ) -> bool:
-    """Turn ``field`` from slowness into τ, earliest node first; return False if out of room.
+    """Turn ``field`` from slowness into τ, earliest node first; return False if out of ``room``.
 
-    ``offsets[axis, i]`` is the distance from the source along an axis, and ``per_step`` is
-    1 / spacing. τ is kept within ``bounds``. A trial time waits in bucket ``time * per_time``, a
-    linked list in ``pool``. Only the current bucket is sorted, in ``heap``, so the order is exact
-    although the heap stays tiny. A node may be queued several times, and its earliest time wins.
+    For each axis, ``per_step`` is 1 / spacing, ``bend`` is −½ ∂v/∂x at the source, and
+    ``offsets[axis, i]`` is the distance from the source. τ is kept within ``bounds``. A trial time
+    is queued for the day ``time * per_time``; a node's earliest entry wins, and the rest lapse.
     """
     solid = len(strides) == 3  # known when compiling, so that 2-D pays nothing for y
-    size = used = accepted = 0
-    free, today, last = NONE, 0, len(buckets) - 1
+    pool, unsorted = np.empty(room, ENTRY), np.empty(room, ENTRY)
+    agenda, heap = np.empty(room, ENTRY), np.empty(room, ENTRY)
+    bins, links = np.empty(2 * room, np.int32), np.empty(room // PAGE, np.int32)
+    for page in range(len(links)):
+        links[page] = page + 1
+    free, today, last = 1, 0, len(days) - 1
+    size = accepted = done = count = 0
+    agenda[0]["time"] = np.inf
     for seed in seeds:
-        _heap_push(heap, size, seed["time"], seed["node"])
-        size += 1
+        size = heap_push(heap, size, seed["time"], seed["node"])
 
     while True:
-        while size == 0:
+        while size == 0 and done == count:
             if today == last:
                 return True
             today += 1
-            link = buckets[at(today)]
-            while link != NONE:
-                entry = pool[at(link)]
-                if rank[at(entry["node"])] == OPEN:
-                    _heap_push(heap, size, entry["time"], entry["node"])
-                    size += 1
-                following = entry["next"]
-                entry["next"] = free
-                free, link = link, following
-        now, centre = heap[0]["time"], heap[0]["node"]
-        size -= 1
-        _heap_pop(heap, size)
+            count, free = collect(days[at(today)], pool, links, free, rank, OPEN, unsorted)
+            count, size = sort(unsorted, count, bins, agenda, heap)
+            done = 0
+        if size and heap[0]["time"] < agenda[at(done)]["time"]:
+            now, centre = heap[0]["time"], heap[0]["node"]
+            size = heap_pop(heap, size)
+        else:
+            now, centre = agenda[at(done)]["time"], agenda[at(done)]["node"]
+            done += 1
         if rank[at(centre)] != OPEN:
             continue
-        if max(size, used) + 6 > len(pool):
-            return False
 
         i, rest = divmod(at(centre), at(strides[0]))
-        j, k = divmod(rest, at(strides[1])) if solid else (at(2), rest)
+        j, k = divmod(rest, at(strides[1])) if solid else (at(0), rest)
         x, y, z = offsets[0, i], offsets[1, j] if solid else 0.0, offsets[-1, k]
         distance = math.sqrt(x * x + y * y + z * z)
         if distance > 0:
@@ -149,7 +146,7 @@ def march(
         rank[at(centre)] = accepted
         accepted += 1
 
-        waiting = 0
+        waiting = 0  # a bit for each open neighbour, to save an unpredictable branch for each
         for axis in range(len(strides)):
             waiting |= (rank[at(centre - strides[axis])] == OPEN) << (2 * axis)
             waiting |= (rank[at(centre + strides[axis])] == OPEN) << (2 * axis + 1)
@@ -165,28 +162,19 @@ def march(
             square = x * x + y * y + z * z
             if square == 0:
                 continue
-            ax, bx = _upwind(field, rank, node, strides[0], per_step[0], x, square)
-            az, bz = _upwind(field, rank, node, 1, per_step[-1], z, square)
+            ax, bx = _upwind(field, rank, node, strides[0], per_step[0], bend[0], x, square)
+            az, bz = _upwind(field, rank, node, 1, per_step[-1], bend[-1], z, square)
             ay = by = 0.0
             if solid:
-                ay, by = _upwind(field, rank, node, strides[1], per_step[1], y, square)
+                ay, by = _upwind(field, rank, node, strides[1], per_step[1], bend[1], y, square)
             tau = _root(ax, bx, ay, by, az, bz, square * field[at(node)] ** 2)
             tau = max(tau, bounds[0]) if tau < bounds[1] else bounds[1]
             time = max(tau * math.sqrt(square), now * (1 + 1e-15))
 
+            if size == room or free == len(links):
+                return False
             day = int(min(time * per_time, last))
             if day <= today:
-                _heap_push(heap, size, time, node)
-                size += 1
-                continue
-            if free == NONE:
-                link = used
-                used += 1
+                size = heap_push(heap, size, time, node)
             else:
-                link, free = free, pool[at(free)]["next"]
-            entry = pool[at(link)]
-            entry["time"], entry["node"], entry["next"] = time, node, buckets[at(day)]
-            buckets[at(day)] = link
-
-
-_LOWEST_BIT = np.array([(bits & -bits).bit_length() - 1 for bits in range(64)])
+                free = append(days, day, pool, links, free, time, node)

@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from seislib._checks import Floats, instance, point, positive_array
 from seislib.models.grid import Grid
-from seislib.rays._marching import BORDER, ENTRY, NONE, OPEN, march
+from seislib.rays._calendar import ENTRY, PAGE
+from seislib.rays._marching import BORDER, OPEN, march
 
 _ROUNDING = 1e-9  # in cells: a source this near to a node or an edge is on it
+_NODES_A_DAY = 24  # sets the length of the queue's calendar, for speed
 
 
 def traveltime(velocity: Grid, source: ArrayLike) -> Grid:
@@ -32,7 +34,7 @@ def traveltime(velocity: Grid, source: ArrayLike) -> Grid:
     corners = np.ix_(*(np.arange(math.floor(p), math.ceil(p) + 1) for p in place))
     weights = math.prod(1 - abs(c - p) for c, p in zip(corners, place, strict=True))
     slowness = (1 / values[corners] + 1 / np.sum(weights * values[corners])) / 2
-    return _solve(velocity, list(place), corners, slowness)
+    return _solve(velocity, list(place), _gradient(values, place), corners, slowness)
 
 
 def surface_traveltime(velocity: Grid) -> Grid:
@@ -49,7 +51,8 @@ def surface_traveltime(velocity: Grid) -> Grid:
     """
     values = _checked(velocity)
     top = np.ix_(*(np.arange(count) for count in values.shape[:-1]), np.arange(1))
-    return _solve(velocity, [None] * (values.ndim - 1) + [0.0], top, 1 / values[top])
+    place = [*[None] * (values.ndim - 1), 0.0]
+    return _solve(velocity, place, np.zeros(values.ndim), top, 1 / values[top])
 
 
 def _checked(velocity: Grid) -> Floats:
@@ -76,8 +79,27 @@ def _place(velocity: Grid, source: ArrayLike) -> Floats:
     return place
 
 
+def _gradient(values: Floats, place: Floats) -> Floats:
+    """Return the change in velocity across one cell along each axis, at the source.
+
+    The gentlest slope nearby is taken, so that a jump in velocity does not count as a gradient.
+    """
+    node = [round(cells) for cells in place]
+    gradient = np.zeros(values.ndim)
+    for axis, index in enumerate(node):
+        line = values[(*node[:axis], slice(max(index - 2, 0), index + 3), *node[axis + 1 :])]
+        if len(line) > 1:
+            slopes = np.diff(line)
+            gradient[axis] = np.clip(0, slopes.min(), slopes.max())
+    return gradient
+
+
 def _solve(
-    velocity: Grid, place: list[float | None], start: tuple[np.ndarray, ...], slowness: Floats
+    velocity: Grid,
+    place: list[float | None],
+    gradient: Floats,
+    start: tuple[np.ndarray, ...],
+    slowness: Floats,
 ) -> Grid:
     """March from the nodes ``start``, whose mean ``slowness`` from the source is known.
 
@@ -86,7 +108,7 @@ def _solve(
     values = velocity.values
     # In units of the longest step and the lowest velocity, the kernel's powers cannot overflow.
     length, slowest = max(velocity.spacing), values.min()
-    steps = [step / length for step in velocity.spacing]
+    steps = np.divide(velocity.spacing, length)
     shape = tuple(count + 4 for count in values.shape)
     inside = (slice(2, -2),) * values.ndim
     offsets = np.zeros((values.ndim, max(shape)))
@@ -101,19 +123,19 @@ def _solve(
     seeds["time"] = (slowness * slowest * distance[start]).ravel()
     seeds["node"] = np.ravel_multi_index(tuple(index + 2 for index in start), shape).ravel()
     strides = tuple(math.prod(shape[axis + 1 :]) for axis in range(values.ndim))
-    per_step = tuple(1 / step for step in steps)
+    per_step = 1 / steps
+    geometry = (strides, tuple(per_step), tuple(-gradient * per_step / (2 * slowest)), offsets)
     bounds = (slowest / values.max(), 1.0)
 
-    room = len(seeds) + 32 * values.size // max(values.shape)  # a few entries a node of the front
+    room = 1024 + len(seeds) + 64 * values.size // max(values.shape)  # ample for a usual front
     while True:
         field, rank = np.zeros(shape), np.full(shape, BORDER, np.int32)
         np.divide(slowest, values, out=field[inside])
         rank[inside] = OPEN
-        # The calendar spans twice a typical longest time; anything later shares its last bucket.
-        buckets = np.full(values.size // 2 + 1, NONE, np.int32)
-        per_time = len(buckets) / (2 * field[inside].mean() * (distance.max() + 1))
-        queue = (buckets, per_time, np.empty(room, ENTRY), np.empty(room, ENTRY))
-        if march(field.ravel(), rank.ravel(), strides, per_step, offsets, seeds, bounds, *queue):
+        # The calendar spans twice a typical longest time; anything later shares its last day.
+        days = np.full(values.size // _NODES_A_DAY + 1, PAGE - 1, np.int32)
+        per_time = len(days) / (2 * field[inside].mean() * (distance.max() + steps.min()))
+        if march(field.ravel(), rank.ravel(), *geometry, bounds, seeds, days, per_time, room):
             break
         room *= 4
     distance *= field[inside]
