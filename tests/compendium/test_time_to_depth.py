@@ -14,7 +14,9 @@ def test_a_flat_reflector_comes_back_at_its_depth_with_its_coefficient():
     image = sl.time_migration(section, experiment.migration_velocity(velocity, section))
     trace = sl.time_to_depth(image, velocity).values[200]
     assert z[trace.argmax()] == 150
-    assert trace.max() == pytest.approx(200 / 4200, rel=0.05)
+    # Half of the step lies on its own node, and a quarter on each neighbour.
+    spread = (1 + sl.ricker(2 * 1.25 / 2100, experiment.FREQUENCY)) / 2
+    assert trace.max() == pytest.approx(spread * 200 / 4200, rel=0.03)
 
 
 def test_the_stand_in_has_the_marker_and_says_what_it_is(monkeypatch):

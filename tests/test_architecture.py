@@ -1,0 +1,42 @@
+import ast
+import graphlib
+from pathlib import Path
+
+PACKAGE = Path(__file__).parents[1] / "seislib"
+# A part imports from itself and from the rows before its own. Within its row, plot may use io.
+ROWS = ["_checks", "_jit", "formulae", "models", "rays", "waves", "imaging", "io", "plot"]
+ROWS += ["compendium", "cli", "__main__"]
+
+
+def imports():
+    """Map each module of the package to those it imports, inside functions too."""
+    paths = {
+        ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+        if path != PACKAGE / "__init__.py"
+    }
+    graph = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                assert node.level == 0, f"{module} has a relative import"
+                names = [f"{node.module}.{alias.name}" for alias in node.names]
+            else:
+                names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            for name in (n.removeprefix("seislib.") for n in names if n.startswith("seislib.")):
+                graph[module] |= {name} if name in paths else {name.rpartition(".")[0]} & set(paths)
+    return graph
+
+
+def test_imports_run_one_way():
+    def row(module):
+        return ROWS.index(module.partition(".")[0])
+
+    graph = imports()
+    assert [(a, b) for a, used in graph.items() for b in used if row(b) > row(a)] == []
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)
+
+
+def test_no_module_outgrows_one_job():
+    lengths = {path.name: path.read_text("utf-8").count("\n") for path in PACKAGE.rglob("*.py")}
+    assert {name: lines for name, lines in lengths.items() if lines > 400} == {}
