@@ -96,7 +96,7 @@ def march(
     per_step: tuple[float, ...],
     bend: tuple[float, ...],
     offsets: Floats,
-    bounds: tuple[float, float],
+    least: float,
     seeds: Entries,
     days: Integers,
     per_time: float,
@@ -105,8 +105,8 @@ def march(
     """Turn ``field`` from slowness into τ, earliest node first; return False if out of ``room``.
 
     For each axis, ``per_step`` is 1 / spacing, ``bend`` is −½ ∂v/∂x at the source, and
-    ``offsets[axis, i]`` is the distance from the source. τ is kept within ``bounds``. A trial time
-    is queued for the day ``time * per_time``; a node's earliest entry wins, and the rest lapse.
+    ``offsets[axis, i]`` is the distance from the source. Slowness is from ``least`` to 1. A trial
+    time is queued for the day ``time * per_time``, and a node's earliest entry wins.
     """
     solid = len(strides) == 3  # known when compiling, so that 2-D pays nothing for y
     pool, unsorted = np.empty(room, ENTRY), np.empty(room, ENTRY)
@@ -119,6 +119,7 @@ def march(
     agenda[0]["time"] = np.inf
     for seed in seeds:
         size = heap_push(heap, size, seed["time"], seed["node"])
+        today = max(today, int(min(seed["time"] * per_time, last)))
 
     while True:
         while size == 0 and done == count:
@@ -168,8 +169,10 @@ def march(
             if solid:
                 ay, by = _upwind(field, rank, node, strides[1], per_step[1], bend[1], y, square)
             tau = _root(ax, bx, ay, by, az, bz, square * field[at(node)] ** 2)
-            tau = max(tau, bounds[0]) if tau < bounds[1] else bounds[1]
-            time = max(tau * math.sqrt(square), now * (1 + 1e-15))
+            # True times obey these limits; at a sharp contrast, differences may not.
+            tau = max(tau, least) if tau < 1 else 1.0
+            time = min(tau * math.sqrt(square), now + 1 / per_step[axis])
+            time = max(time, now * (1 + 1e-15))
 
             if size == room or free == len(links):
                 return False

@@ -125,7 +125,7 @@ def _solve(
     strides = tuple(math.prod(shape[axis + 1 :]) for axis in range(values.ndim))
     per_step = 1 / steps
     geometry = (strides, tuple(per_step), tuple(-gradient * per_step / (2 * slowest)), offsets)
-    bounds = (slowest / values.max(), 1.0)
+    least = slowest / values.max()
 
     room = 1024 + len(seeds) + 64 * values.size // max(values.shape)  # ample for a usual front
     while True:
@@ -135,7 +135,7 @@ def _solve(
         # The calendar spans twice a typical longest time; anything later shares its last day.
         days = np.full(values.size // _NODES_A_DAY + 1, PAGE - 1, np.int32)
         per_time = len(days) / (2 * field[inside].mean() * (distance.max() + steps.min()))
-        if march(field.ravel(), rank.ravel(), *geometry, bounds, seeds, days, per_time, room):
+        if march(field.ravel(), rank.ravel(), *geometry, least, seeds, days, per_time, room):
             break
         room *= 4
     distance *= field[inside]

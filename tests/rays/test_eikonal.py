@@ -104,6 +104,7 @@ def test_tenfold_contrasts_stay_finite_bounded_and_causal(survey, seed, fraction
     # Every node outside the source's cell has an earlier neighbour.
     padded, earliest = np.pad(times, 1, constant_values=np.inf), np.inf
     for axis in range(times.ndim):
+        assert np.all(abs(np.diff(times, axis=axis)) <= spacing[axis] / 500 + 1e-12)
         for shift in (-1, 1):
             neighbour = np.roll(padded, shift, axis)[(slice(1, -1),) * times.ndim]
             earliest = np.minimum(earliest, neighbour)
