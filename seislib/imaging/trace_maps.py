@@ -136,13 +136,14 @@ def _ray_grid(image: Section, model: Grid) -> Grid:
             f"{right:g} m at z = 0"
         )
     reach = model.values.max() * image.samples[-1] / 2  # no ray gets farther
-    spread = (right - left) / max(len(image.x) - 1, 1) or dx
+    spread = (right - left) / max(len(image.x) - 1, 1) or dx / 20
     sample_height = model.values.mean() * image.step / 2
     across, down = (np.ceil(h / (_CELL * fine)) for h, fine in ((dx, spread), (dz, sample_height)))
     first = min(np.floor((left - x[0]) / dx), max(np.floor((left - reach - x[0]) / dx), 0))
     last = max(np.ceil((right - x[0]) / dx), min(np.ceil((right + reach - x[0]) / dx), len(x) - 1))
     cells = (last - first) * across, np.floor(min(z[-1], reach + dz) / dz * down + 1e-6)
-    require_memory(_BYTES_PER_RAY_NODE * cells[0] * cells[1], "tracing rays in this velocity")
+    added = cells[0] * cells[1] - model.values.size
+    require_memory(_BYTES_PER_RAY_NODE * added, "refining the velocity to the section's sampling")
     values = _between(model.values, first + np.arange(cells[0] + 1) / across, 0)
     values = _between(values, np.arange(cells[1] + 1) / down - z[0] / dz, 1)
     return Grid(values, (dx / across, dz / down), (x[0] + first * dx, 0))

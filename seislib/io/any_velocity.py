@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from seislib.io.files import PathLike
-from seislib.io.guards import reading
+from seislib.io.guards import option, reading
 from seislib.io.picks import RMS_PICKS, read_rms_picks
 from seislib.io.profiles import PROFILE, TAUP_SUFFIXES, read_profile
 from seislib.io.tables import choose_quantities
@@ -38,6 +38,16 @@ def _table_kind(path: Path, columns: str | None) -> object:
     if suffix in TAUP_SUFFIXES:
         return PROFILE
     try:
-        return choose_quantities(path, [RMS_PICKS, PROFILE], columns)
+        kind, rows = choose_quantities(path, [RMS_PICKS, PROFILE], columns)
     except NotText:
         return None
+    width = sum(map(bool, rows[0].cells))
+    if kind or width == 2:
+        return kind or PROFILE
+    # Picks come several to a CDP, where a table of depth, vp and vs has a depth to each row.
+    if width == 3 and len({row.cells[0] for row in rows}) <= max(2, len(rows) / 2):
+        return RMS_PICKS
+    raise ValueError(
+        f"line {rows[0].number}: no header says what the {width} columns are; name them with "
+        f"{option('columns')}: cdp,time,velocity for RMS picks, or depth,velocity,_ for a profile"
+    )

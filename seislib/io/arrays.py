@@ -9,6 +9,7 @@ from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
 
+import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
@@ -16,59 +17,60 @@ from seislib._memory import require_memory
 
 Arrays = dict[str, NDArray[Any]]
 _MATLAB_CONTAINERS = ("cell", "struct", "object", "sparse", "function", "opaque", "unknown")
+# What NumPy's and SciPy's readers raise on a damaged file.
+_DAMAGE = (
+    *(ValueError, OSError, EOFError, LookupError, TypeError, SyntaxError, RuntimeError),
+    *(TokenError, zipfile.BadZipFile, zlib.error),
+)
 
 
 def load_arrays(path: Path) -> Arrays:
     """Return the arrays in a .npy, .npz or .mat file. Nothing is ever unpickled."""
     suffix = path.suffix.lower()
-    with path.open("rb") as stream, _plain_errors(suffix):
-        if suffix == ".mat":
-            return _load_mat(stream)
-        if suffix == ".npy":
-            _require_room([_npy_shape(stream)])
-            return {"": npy.read_array(stream, allow_pickle=False)}
-        with zipfile.ZipFile(stream) as archive:
-            members = {n[:-4]: archive.open(n) for n in archive.namelist() if n.endswith(".npy")}
-            _require_room([_npy_shape(member) for member in members.values()])
-            return {name: npy.read_array(m, allow_pickle=False) for name, m in members.items()}
+    with path.open("rb") as stream:
+        return _load_mat(stream) if suffix == ".mat" else _load_numpy(stream, suffix)
 
 
 @contextmanager
-def _plain_errors(suffix: str) -> Iterator[None]:
-    damage = (OSError, EOFError, IndexError, TypeError, SyntaxError, NotImplementedError)
+def _damage_named(suffix: str, *also: type[Exception]) -> Iterator[None]:
     try:
         yield
-    except (*damage, TokenError, zipfile.BadZipFile, zlib.error) as error:
+    except _DAMAGE + also as error:
         raise ValueError(f"truncated, or not a {suffix} file ({error})") from None
 
 
-def _npy_shape(stream: IO[bytes]) -> tuple[int, ...]:
-    """Return the shape in an array's header, and go back to its start."""
-    if stream.read(len(npy.MAGIC_PREFIX)) != npy.MAGIC_PREFIX:
-        raise EOFError("it does not begin as NumPy's arrays do")
-    stream.seek(0)
+def _load_numpy(stream: IO[bytes], suffix: str) -> Arrays:
+    with _damage_named(suffix):
+        members = {"": stream}
+        if suffix == ".npz":
+            archive = zipfile.ZipFile(stream)
+            members = {n[:-4]: archive.open(n) for n in archive.namelist() if n.endswith(".npy")}
+        headers = [_npy_header(member) for member in members.values()]
+    if any(kind.hasobject for _, kind in headers):
+        raise ValueError("it holds Python objects, which are never loaded; save plain arrays")
+    size = sum(math.prod(shape) * max(kind.itemsize, 8) for shape, kind in headers)
+    require_memory(size, "its arrays")
+    with _damage_named(suffix):
+        return {name: npy.read_array(m, allow_pickle=False) for name, m in members.items()}
+
+
+def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
+    """Return an array's shape and type, and go back to its start."""
     old = npy.read_magic(stream) == (1, 0)
     shape, _, kind = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
     stream.seek(0)
-    if kind.hasobject:
-        raise ValueError("it holds Python objects, which are never loaded; save plain arrays")
-    return (*shape, -(-kind.itemsize // 8))
+    return shape, kind
 
 
 def _load_mat(stream: IO[bytes]) -> Arrays:
     from scipy.io import loadmat, matlab, whosmat
 
-    try:
-        if matlab.matfile_version(stream)[0] == 2:
-            raise ValueError("MATLAB's version 7.3 is not read; save it with the option -v7")
-        shapes = {n: shape for n, shape, kind in whosmat(stream) if kind not in _MATLAB_CONTAINERS}
-        _require_room(list(shapes.values()))
+    with _damage_named(".mat", matlab.MatReadError):
+        listing = None if matlab.matfile_version(stream)[0] == 2 else whosmat(stream)
+    if listing is None:
+        raise ValueError("MATLAB's version 7.3 is not read; save it with the option -v7")
+    shapes = {name: shape for name, shape, kind in listing if kind not in _MATLAB_CONTAINERS}
+    require_memory(8 * sum(map(math.prod, shapes.values())), "its arrays")
+    with _damage_named(".mat", matlab.MatReadError):
         loaded = loadmat(stream, variable_names=list(shapes))
-    except (matlab.MatReadError, KeyError) as error:
-        raise EOFError(error) from None
-    return {name: loaded[name] for name in shapes}
-
-
-def _require_room(shapes: list[tuple[int, ...]]) -> None:
-    count = sum(map(math.prod, shapes))
-    require_memory(8 * count, f"its {count} numbers")
+        return {name: loaded[name] for name in shapes}

@@ -17,6 +17,7 @@ from seislib.io.segy_writer import (
     DELAY_UNIT,
     INTERVAL_UNIT,
     SU_DEPTH,
+    delay_field,
     interval_field,
     write_section,
 )
@@ -124,7 +125,7 @@ def _delays(headers: Headers, domain: str, exact: float) -> Floats:
     scalar = headers.traces["ScalarTraceHeader"]
     scalar = np.where(np.isin(np.abs(scalar), (10, 100, 1000, 10000)), scalar, 1)
     delays = geometry.scaled(headers.traces["DelayRecordingTime"], scalar)
-    if not delays.any() or (exact and np.abs(delays - exact * DELAY_UNIT[domain]).max() <= 0.5):
+    if exact and np.abs(delays - delay_field(exact, domain)).max() <= 0.5:
         return np.full(len(delays), exact)
     return delays / DELAY_UNIT[domain]
 

@@ -89,10 +89,10 @@ def find_layout(path: Path) -> Layout:
     named_su = path.suffix.lower() == SU_SUFFIX
     for layouts in (su, segy) if named_su else (segy, su):
         fitting = [layout for layout in layouts if _fits(path, layout, size)]
-        if fitting:
-            return (
-                min(fitting, key=lambda one: _wildness(path, one)) if layouts is su else fitting[0]
-            )
+        if fitting and layouts is su:
+            return min(fitting, key=lambda layout: _wildness(path, layout))
+        if fitting:  # too long a trace can fit by swallowing its neighbours; too short a one cannot
+            return min(fitting, key=lambda layout: (-layout.offset, layout.samples))
     if named_su and su:
         raise ValueError(_shortfall(min(su, key=lambda layout: layout.samples), size))
     if segy:

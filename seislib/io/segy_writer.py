@@ -69,6 +69,12 @@ def interval_field(step: float, domain: str) -> int:
     return whole if whole < 2**16 else 0
 
 
+def delay_field(start: float, domain: str) -> float:
+    """Return ``start`` in the unit of a header's delay, or 0 if it is too large to stand there."""
+    delay = start * DELAY_UNIT[domain]
+    return delay if abs(delay) <= LARGEST_SHORT else 0.0
+
+
 def _locate(section: Section, is_su: bool) -> tuple[Headers, bool]:
     """Return headers that give the section's x, and whether it stands in CDP X as it is."""
     headers = section.headers or geometry.blank_headers(len(section.x))
@@ -102,8 +108,7 @@ def _describe_samples(
         )
     traces["TRACE_SAMPLE_COUNT"] = section.values.shape[1]
     traces["TRACE_SAMPLE_INTERVAL"] = interval
-    delay = np.array([section.start * DELAY_UNIT[domain]])
-    delay[np.abs(delay) > LARGEST_SHORT] = 0  # the text header, or f1, still holds it
+    delay = np.array([delay_field(section.start, domain)])
     if is_su:
         traces["DelayRecordingTime"] = np.round(delay)
         axis = np.array([section.step, section.start], dtype=np.float32)

@@ -10,7 +10,7 @@ from seislib.models.medium import Medium
 from seislib.models.section import Section
 
 CONTENTS = {
-    "rays": "vertical displacement (down) of the direct P wave and the primary P reflections",
+    "rays": "vertical displacement (down) of the primary P reflections",
     "elastic": "vertical displacement (down) of all 2-D elastic waves, under a free surface",
     "kirchhoff": "reflected pressure from one interface between two fluids",
 }

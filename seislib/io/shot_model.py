@@ -148,6 +148,8 @@ def _layers(tables: Any) -> LayeredModel:
             media.append(Medium(**properties))
         except ValueError as error:
             raise ValueError(f"{place}: {error}") from None
+        if ("rho" in table) != ("rho" in tables[0]):
+            raise ValueError(f"layer 1 and {place}: give rho for every layer, or for none")
     return LayeredModel(media, interfaces)
 
 

@@ -65,8 +65,8 @@ def read_table(
 
 def choose_quantities(
     path: Path, kinds: Sequence[Sequence[Quantity]], columns: Names | None
-) -> Sequence[Quantity]:
-    """Return the first of ``kinds`` that the table names, or else that is as wide as it is."""
+) -> tuple[Sequence[Quantity] | None, list[Row]]:
+    """Return the first of ``kinds`` that the table or the user names, if any, and the rows."""
     lines = read_lines(path)
     separator = find_separator(lines)
     for kind in kinds:
@@ -74,9 +74,8 @@ def choose_quantities(
         texts = [line.text.strip() or line.comment for line in above]
         ways = [cells for text in texts for cells in heading_cells(text, separator)]
         if any(_complete(c, kind) for c in ([name_list("columns", columns)] if columns else ways)):
-            return kind
-    width = sum(map(bool, rows[0].cells))
-    return min(kinds, key=lambda kind: abs(sum(q.required for q in kind) - width))
+            return kind, rows
+    return None, rows
 
 
 def take_columns(
@@ -142,16 +141,20 @@ def _body(
     lines: Sequence[Line], separator: str, quantities: Sequence[Quantity]
 ) -> tuple[Sequence[Line], list[Row]]:
     """Split the lines into those above the first row of data, and the rows."""
-    named, fallback = False, None
+    widths: set[int] = set()  # of the last line that names the quantities, however it is split
+    fallback = None
     for index, line in enumerate(lines[:_MOST_LINES_ABOVE]):
-        cells = [cell for cell in split(line.text, separator) if cell]
-        numbers = sum(map(is_number, cells))
-        if numbers >= 2 and (named or numbers == len(cells)):
+        cells = split(line.text, separator)
+        numbers, filled = sum(map(is_number, cells)), sum(map(bool, cells))
+        if (numbers >= 2 and (widths or numbers == filled)) or (numbers and len(cells) in widths):
             break
         if numbers >= 2 and fallback is None:
             fallback = index  # a table with a column of text, if no header follows
         ways = heading_cells(line.text.strip() or line.comment, separator)
-        named = not numbers and (named or any(_complete(cells, quantities) for cells in ways))
+        if not numbers:
+            widths = {len(names) for names in ways if _complete(names, quantities)} or widths
+        elif widths and line.text.lstrip(' "+-')[:1].isdigit():
+            break
     else:
         if fallback is None:
             raise ValueError("expected a table, but found no row of two or more numbers")
@@ -186,7 +189,8 @@ def _header(
         if any(map(find_unit, units)) and all(find_unit(u) or u in ("", "-") for u in units):
             unit_row = units
             continue
-        if line.text and len(cells) == len(rows[0].cells) and is_number(cells[0]):
+        like_data = is_number(cells[0]) or (named_by_user and any(map(is_number, cells)))
+        if line.text and like_data and len(cells) == len(rows[0].cells):
             to_numbers([Row(line.number, cells)])  # a damaged first row must not pass for a title
         for way, names in enumerate(heading_cells(text, separator)):
             if len(unit_row) == len(names):

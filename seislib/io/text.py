@@ -21,7 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BYTES_PER_CHARACTER = 40  # once split into Python strings
-_COMMENT = re.compile(r"#|//|^[%!]")
+# A # starts no comment in a spreadsheet's error, such as #N/A, or in a heading such as "Shot #".
+_COMMENT = re.compile(r"(?:(?<![^\W\d] )#|#(?![,;\t]))(?!N/A|Н/Д|[A-ZА-Я/0]+[!?])|//|^[%!]")
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 
 _EXPONENT = r"(?:[eEdD][+-]?\d+)?"
@@ -81,7 +82,7 @@ def read_lines(path: Path) -> list[Line]:
     text = re.sub(r"(?s)/\*.*?\*/", lambda block: "\n" * block[0].count("\n"), read_text(path))
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
-        if line.strip(' \t;,|"\xa0') and not re.fullmatch(r"[-=_+|:\s]{3,}", line):
+        if line.strip(' \t;,|"\xa0') and not re.fullmatch(r"[-=_+|:\s]{3,}|```\w*", line):
             mark = _COMMENT.search(re.sub(r'"[^"]*"', lambda quote: "_" * len(quote[0]), line))
             start, end = mark.span() if mark else (len(line), len(line))
             lines.append(Line(number, line[:start], line[end:].lstrip("#%! ")))
@@ -113,7 +114,7 @@ def find_separator(lines: Sequence[Line]) -> str:
     """Return the separator that makes the most rows of numbers, and breaks the fewest cells."""
     sample = lines[:: len(lines) // 200 + 1]
 
-    def merit(separator: str) -> tuple[int, int]:
+    def merit(separator: str) -> tuple[int, int, int]:
         rows = broken = 0
         for line in sample:
             cells = split(line.text, separator)
@@ -123,7 +124,7 @@ def find_separator(lines: Sequence[Line]) -> str:
             if sum(numbers) >= 2:
                 rows += 1
                 broken += sum(bool(re.search(r"\d", cell)) for cell in cells) - sum(numbers)
-        return rows, -broken
+        return rows, -broken, 0 if rows else sum(separator in line.text for line in sample)
 
     return max(_SEPARATORS, key=merit)
 

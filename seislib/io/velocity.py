@@ -232,9 +232,10 @@ def _read_raw(path: Path, shape: Sequence[int]) -> NDArray[Any]:
     if credible(values) < count / 2:
         raise ValueError("in neither byte order does it hold floats that could be velocities")
     if len(shape) == 2 and min(shape) > 8:
-        # With the two counts swapped, the size is right but the rows do not line up.
-        given, swapped = (np.abs(values[n:] - values[:-n]).mean() for n in shape[::-1])
-        if given > 5 * swapped and shape[0] % shape[1] and shape[1] % shape[0]:
+        # With the two counts swapped the size is right, but the jumps from row to row are astray.
+        jumps = np.abs(np.diff(values))
+        swapped, given = (np.median(jumps[length - 1 :: length]) for length in shape)
+        if swapped > 3 * given + np.median(jumps):
             raise ValueError(
                 f"as shape {shape} its rows do not line up, but as {shape[::-1]} they do; the last "
                 f"count in {option('shape')} is the one that varies fastest"

@@ -1,7 +1,7 @@
 """Make a synthetic shot gather from a small model file.
 
 methods:
-  rays       the direct P wave and the primary P reflections
+  rays       the primary P reflections
   elastic    every wave, by 2-D finite differences under a free surface
   kirchhoff  the reflection from one interface between fluids, with its head wave and diffractions
 

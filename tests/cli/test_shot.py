@@ -1,0 +1,76 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+import segyio
+
+import seislib as sl
+
+FLAT = """
+source = { x = 1000.5, z = 150, frequency = 15 }
+receivers = { x = [900.25, 1000.5, 1100], z = 140 }
+record = { dt = 0.002, length = 0.4 }
+layers = [{ vp = 2000, vs = 1200, rho = 2000 }, { top = 450, vp = 2600, vs = 1500, rho = 2300 }]
+"""
+
+
+@pytest.mark.parametrize(("method", "sign"), [("rays", -1), ("elastic", -1), ("kirchhoff", 1)])
+def test_a_reflection_peaks_at_its_traveltime(seislib, method, sign):
+    Path("m.toml").write_text(FLAT)
+    seislib("shot", "m.toml", "-o", "shot.sgy", "--method", method)
+    gather = sl.read_section("shot.sgy")
+    assert gather.x.tolist() == [900.25, 1000.5, 1100] and gather.samples[[0, -1]].tolist() == [
+        0,
+        0.4,
+    ]
+    window = slice(135, 175)
+    found = gather.samples[window][(sign * gather.values[:, window]).argmax(axis=1)]
+    assert found == pytest.approx(np.hypot(gather.x - 1000.5, 610) / 2000, abs=0.003)
+    with segyio.open("shot.sgy", ignore_geometry=True) as file:
+        su = segyio.su
+        first = file.header[0][su.scalco, su.sx, su.gx, su.sdepth, su.gelev, su.scalel]
+        assert list(first.values()) == [-1000, 1000500, 900250, 150, -140, 1]
+        assert file.attributes(su.offset)[:].tolist() == [-100, 0, 100]
+
+
+def test_the_example_runs_and_its_interface_curves(seislib):
+    Path("$m^$.toml").write_text(seislib("shot", "--example")[0])
+    seislib("shot", "$m^$.toml", "-o", "shot.su", "--plot", "shot.png")
+    gather = sl.read_section("shot.su")
+    arrival = np.abs(gather.values).argmax(axis=1)
+    assert gather.x[[0, -1]].tolist() == [-600, 600] and arrival[0] > arrival[-1] + 10
+    assert Path("shot.png").stat().st_size > 10000
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("frequency", "frequncy", "unknown key 'frequncy' in source; did you mean 'frequency'?"),
+        ("vs = 1500", "q = 50", "unknown key 'q' in layer 2"),
+        ("record", "recording", "unknown key 'recording'"),
+        ("top = 450, ", "", "layer 2 needs the key 'top'"),
+        ("450", "\"open('ran', 'w')\"", "layer 2: top must be a finite number"),
+        ("450", "{ first = 0, spacing = 0, depths = [450] }", "top.spacing must be positive"),
+        ("450", "-5", "must not cross"),
+        ("vp = 2600", "vp = true", "layer 2: vp must be a finite number"),
+        ("vp = 2600", "vp = nan", "layer 2: vp must be finite"),
+        ("rho = 2300", "rho = 2.3", "kg/m3"),
+        (", rho = 2300", "", "rho for every layer"),
+        ("dt = 0.002", "dt = 2", "record.dt must be at most 0.0111 s"),
+        ("length = 0.4", "length = 1e9", "over the limit of 4 GB"),
+        ("length = 0.4", "length = 400", "at most 32767 samples"),
+        ("x = [900.25, 1000.5, 1100]", "first = 0, spacing = 1, count = 1e12", "over the limit"),
+        ("z = 140", "z = -140", "receivers.z must be zero or more"),
+        ("record =", "record", "not valid TOML"),
+    ],
+)
+def test_bad_models(seislib, old, new, cause):
+    Path("m.toml").write_text(FLAT.replace(old, new))
+    _, err = seislib("shot", "m.toml", "-o", "shot.sgy", fails=True)
+    assert "m.toml: " in err and cause in err
+    assert [path.name for path in Path().iterdir()] == ["m.toml"]
+
+
+@pytest.mark.parametrize("command", ["depth", "invert", "shot"])
+def test_help_has_an_example(seislib, command):
+    assert f"\n  seislib {command} " in seislib(command, "--help")[0]

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from seislib.imaging.dix import dix
+from seislib.models.picks import RmsPicks
+
+
+@given(st.lists(st.tuples(st.floats(500, 6000), st.floats(0.05, 1)), min_size=1, max_size=6))
+def test_dix_recovers_flat_layers_from_picks_in_any_order(layers):
+    velocity, duration = np.array(layers).T
+    time = np.cumsum(duration)
+    rms = np.sqrt(np.cumsum(velocity**2 * duration) / time)
+    (column,) = dix(RmsPicks(np.ones(len(time)), time[::-1], rms[::-1]))
+    assert column.velocity == pytest.approx(velocity)
+    assert column.depth(time) == pytest.approx(np.cumsum(velocity * duration / 2))
+    assert column.depth(time[-1] + 2) - column.depth(time[-1]) == pytest.approx(velocity[-1])
+
+
+def test_a_pick_at_time_zero_and_a_repeated_pick_do_no_harm():
+    (column,) = dix(RmsPicks([1, 1, 1], [0, 1, 1], [1500, 2000, 2000]))
+    assert column.depth(np.array([0, 0.5, 3])) == pytest.approx([0, 500, 3000])
+
+
+def test_impossible_picks_are_all_named():
+    picks = RmsPicks([5, 5, 9, 9, 7], [1, 1.1, 2, 2, 1], [3000, 2500, 3000, 3100, 2000])
+    with pytest.raises(ValueError, match=r"CDP 5 at 1100 ms \(2500 m/s.*; CDP 9 at 2000 ms"):
+        dix(picks)
+    with pytest.warns(UserWarning, match="over 9000 m/s.*CDP 5 at 1010 ms"):
+        dix(RmsPicks([5, 5], [1, 1.01], [3000, 3300]))

@@ -1,0 +1,116 @@
+"""A table as people save it gives the same profile as a clean one, or a message that helps."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import seislib as sl
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+DEPTH, VELOCITY = [0, 12.5, 1250], [1500.5, 1800, 2400.25]
+
+
+def read(folder, text, encoding="utf-8", **options):
+    (folder / "table.txt").write_bytes(text.encode(encoding))
+    return sl.read_profile(folder / "table.txt", **options)
+
+
+def assert_clean(profile):
+    assert profile.depth == pytest.approx(DEPTH) and profile.velocity == pytest.approx(VELOCITY)
+
+
+@given(
+    separator=st.sampled_from([",", ", ", ";", "\t", " ", "    ", " | "]),
+    comma=st.booleans(),
+    names=st.sampled_from(
+        [
+            ("depth", "velocity"),
+            ("Z (m)", "Vp (m/s)"),
+            ("DEPTH_M", "VEL_M_S"),
+            ("Depth [m]", "V [m s-1]"),
+            ("Глубина (м)", "Скорость (м/с)"),
+        ]
+    ),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1251"]),
+    newline=st.sampled_from(["\n", "\r\n", "\r", "\r\n\r\n"]),
+    title=st.sampled_from(["", "Well 12, run 3", "Скважина 7", "# velocity against depth", "2024"]),
+    order=st.sampled_from([1, -1]),
+)
+def test_any_mixture_of_habits(
+    tmp_path_factory, separator, comma, names, encoding, newline, title, order
+):
+    rows = [[str(cell) for cell in row] for row in zip(DEPTH, VELOCITY, strict=True)]
+    if comma:
+        quote = '"' * ("," in separator)
+        rows = [[quote + cell.replace(".", ",") + quote for cell in row] for row in rows]
+    lines = [title, *(separator.join(row[::order]) for row in [names, *rows])]
+    assert_clean(read(tmp_path_factory.getbasetemp(), newline.join(lines), encoding))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0 1500.5\n12.5 1800\n1250 2400.25",
+        "0 1500,5\n12,5 1800\n1250 2400,25",
+        "A made-up model\n0,1500.5\n12.5,1800\n1250,2400.25",
+        "# v z\n1500.5 0\n1800 12.5 # sand\n2400.25 1250",
+        "depth;vp\nkm;km/s\n0;1,5005\n0,0125;1,8\n;\n1,25;2,40025",
+        "Глубина, км;Скорость, км/с\n0;1,5005\n0,0125;1,8\n1,25;2,40025",
+        "z (km)  P velocity (km/s)  S velocity (km/s)\n0 1.5005 1\n.0125 1.8 1\n1.25 2.40025 1",
+        "rock,vs,vp,z\nmud,0,1500.5,0\nsand,,1800,12.5\nshale,900,2400.25,1.25D3",
+        "Layer #,z,v\n1,0,1500.5\n2,12.5,1800\n3,1250,2400.25",
+        "z;v\n0;1 500,5\n12,5;1\xa0800\n1 250;2 400,25",
+        'z,v\n0,"1,500.5"\n12.5,"1,800"\n"1,250","2,400.25"',
+        "z\t\tv\n0\t\t1500.5\n12.5\t1800\n1250\t2400.25\t",
+    ],
+)
+def test_particular_habits(tmp_path, text):
+    assert_clean(read(tmp_path, text))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "options", "last"),
+    [
+        ("z;v\n0;1,500\n750;2,500", "line 2.*'1,500'.*decimal=", {"decimal": "."}, (750, 2500)),
+        ("z;v\n0;900\n1.000;2.500", "line 3.*'2.500'.*decimal=", {"decimal": ","}, (1000, 2500)),
+        ("0 1.5\n2 2.5", "km or in m.*units=", {"units": "km,km/s"}, (2000, 2500)),
+        ("z (yd),v\n0,900\n2,950", "'yd'.*units=", {"units": "ft"}, (0.6096, 950)),
+        ("a,b\n900,0\n950,2", "line 1.*'a', 'b'.*columns=", {"columns": "v,z"}, (2, 950)),
+        ("0 5 900\n2 6 950", "3 columns.*columns=", {"columns": ["depth", "_", "v"]}, (2, 950)),
+        ("z,v,vp\n0,8,900\n2,9,950", "'v' and 'vp'", {"columns": "z,_,v"}, (2, 950)),
+    ],
+)
+def test_an_ambiguity_names_the_option_that_settles_it(tmp_path, text, cause, options, last):
+    with pytest.raises(ValueError, match=rf"table\.txt: .*{cause}"):
+        read(tmp_path, text)
+    profile = read(tmp_path, text, **options)
+    assert (profile.depth[-1], profile.velocity[-1]) == pytest.approx(last)
+
+
+@pytest.mark.parametrize("header", ["z,v\n", ""])
+@pytest.mark.parametrize("row", ["NaN,1500", "0,", "#DIV/0!,1500", "0,15OO", "0,1e999", "0,5,900"])
+@pytest.mark.parametrize("place", [0, 1])
+def test_a_damaged_row_is_never_skipped(tmp_path, header, row, place):
+    rows = ["0,1400", "20,1600", "30,1700"]
+    rows[place] = row
+    with pytest.raises(ValueError, match=f"line {1 + bool(header) + place}"):
+        read(tmp_path, header + "\n".join(rows))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "empty"),
+        (" \n\n", "empty"),
+        ("z,v\n", "no row"),
+        ("z v\n0 1500\n10", "line 3"),
+        ("z;v\n0,5;1500\n1.5;1600", "decimal comma.*decimal point"),
+        ("z,v\n0,5,1500,0\n1,5,1600,0", "line [12]"),
+        ("\x01\x02\x03", "binary"),
+        ("z (ms),v\n0,1500", "not a known unit of length"),
+    ],
+)
+def test_bad_tables(tmp_path, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(tmp_path, text)
