@@ -21,7 +21,7 @@ from benchmarks.worker import Measurement, failure, measure
 SPEED = ["work", "peer", "our time", "peer's time", "ratio", "target", "our error", "peer's error"]
 SPEED += ["our memory", "peer's memory"]
 GROWTH = ["work", "ten times the work", "time", "growth", "call's memory", "growth"]
-OTHER_TABLES: list[str] = []  # modules of this package, each with a function report()
+OTHER_TABLES = ["startup", "sliders"]  # modules of this package, each with a function report()
 
 
 def speed_line(case: Case, ours: Measurement, peer: Measurement) -> list[str]:

@@ -1,0 +1,123 @@
+"""One call over many sources: in turn, or on any executor's threads, processes or machines."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from concurrent.futures import BrokenExecutor, Executor, Future
+from functools import partial
+from numbers import Real
+from reprlib import repr as brief
+from typing import Any
+
+from seislib._checks import instance
+
+
+class Shots(list[Any]):
+    """A list with one result a source, which is None where the shot failed.
+
+    Attributes
+    ----------
+    failures
+        The exception of each failed shot, by its number: its index in this list, from 0.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.failures: dict[int, Exception] = {}
+
+
+def many_shots(
+    call: Callable[..., Any],
+    model: Any,
+    sources: Iterable[Any],
+    *arguments: Any,
+    executor: Executor | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Shots:
+    """Return ``call(model, source, *arguments, **options)`` for each source, in their order.
+
+    A shot that raises an exception does not stop the others. Its result is None, its exception is
+    kept in the list's ``failures`` under its number (from 0), and a RuntimeWarning names it.
+
+    Parameters
+    ----------
+    call
+        Any function of a model and a source, such as `traveltime`, `arrivals` or `ray_gather`.
+    model
+        Its first argument, the same for every shot.
+    sources
+        Points (x, z) or (x, y, z) in m. A lone point counts as one shot.
+    executor
+        Any ``concurrent.futures.Executor``, such as a process pool or Dask's
+        ``client.get_executor()``; it is left open. Without one, the shots run here in turn. The
+        results are the same either way.
+    progress
+        Whether to show a progress bar.
+    """
+    from tqdm import tqdm
+
+    if not callable(call):
+        raise ValueError(f"call must be a function of a model and a source, got {brief(call)}")
+    if executor is not None:
+        instance("executor", executor, Executor)
+    points = _listed(sources)
+    # Bound here, so that an executor cannot take the arguments or options for its own.
+    shoot = partial(_shoot, call, model, arguments, options)
+
+    shots, futures = Shots(), []
+    try:
+        if executor is not None:
+            futures.extend(_submit(executor, shoot, source) for source in points)
+        for number, source in enumerate(tqdm(points, unit="shot", disable=not progress)):
+            try:
+                shots.append(futures[number].result() if futures else shoot(source))
+            except Exception as error:
+                shots.append(None)
+                shots.failures[number] = error
+    finally:
+        for future in futures:  # after an interruption, leave no work queued
+            future.cancel()
+
+    if shots.failures:
+        first, cause = next(iter(shots.failures.items()))
+        warnings.warn(
+            f"{len(shots.failures)} of {len(shots)} shots failed: {list(shots.failures)}. "
+            f"Shot {first} raised {type(cause).__name__}: {cause}",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return shots
+
+
+def _listed(sources: Any) -> list[Any]:
+    """List the sources. Each is checked by its own shot, so that a bad one fails alone."""
+    try:
+        if isinstance(sources, str | bytes):
+            raise TypeError
+        points = list(sources)
+    except TypeError:
+        raise ValueError(f"sources must be a list of points, got {brief(sources)}") from None
+    if points and all(isinstance(item, Real) for item in points):
+        if len(points) not in (2, 3):
+            raise ValueError(f"sources must be points (x, z) or (x, y, z), got {brief(sources)}")
+        return [points]
+    return points
+
+
+def _shoot(
+    call: Callable[..., Any],
+    model: Any,
+    arguments: tuple[Any, ...],
+    options: dict[str, Any],
+    source: Any,
+) -> Any:
+    return call(model, source, *arguments, **options)
+
+
+def _submit(executor: Executor, shoot: Callable[[Any], Any], source: Any) -> Future[Any]:
+    try:
+        return executor.submit(shoot, source)
+    except BrokenExecutor as error:  # a worker has died, but the shots already done are kept
+        future: Future[Any] = Future()
+        future.set_exception(error)
+        return future
