@@ -139,5 +139,5 @@ def _mesh(
             return x, z, model.values.T[np.ix_(j.astype(int), i.astype(int))]
         spacing = min(model.spacing) if spacing is None else spacing
         extent = spans if extent is None else extent
-    x, z = plan_mesh(layers, ends, signal, spacing, extent, nodes_a_wavelength=6, edges=edges)
+    x, z = plan_mesh(layers, ends, signal, spacing, extent, edges=edges)
     return x, z, None

@@ -1,5 +1,6 @@
 """The full reflected wave from fluid layers with a vertical axis of symmetry."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +14,9 @@ from seislib.models.section import Section
 from seislib.waves.fd.axis import Axis
 from seislib.waves.fd.contacts import Receivers, spread
 from seislib.waves.fd.fluid import BYTES_A_NODE, fluid_system, solve_fluid
-from seislib.waves.fd.materials import interface_depths
+from seislib.waves.fd.materials import Cells, interface_depths
 from seislib.waves.fd.plan import Signal, plan_mesh, receiver_points, require_memory
+from seislib.waves.fd.stencils import STAGGERED
 
 _AZIMUTHS = np.array([0, 0.7, np.pi / 2, 2.3, np.pi, 4.0, 3 * np.pi / 2, 5.6])
 
@@ -67,10 +69,11 @@ def axisymmetric_gather(
         signal,
         spacing,
         None,
-        nodes_a_wavelength=6,
         edges=("axis", "absorbing"),
         origin=origin,
     )
+    require_memory(r, z, BYTES_A_NODE)
+    r = replace(r, high=max(r.high, _silent_radius(model, r, z, shot, ends["receivers"], signal)))
     require_memory(r, z, BYTES_A_NODE)
     _require_symmetric_fluids(model, shot, r, z)
 
@@ -81,24 +84,50 @@ def axisymmetric_gather(
     require_memory(r, z, BYTES_A_NODE, 2 * clock.steps * len(stations))
     taps = Receivers(0, r.interpolation(radius), z.interpolation(stations[:, 2]))
     line = spread(np.full((1, 1), 1 / (top.rho * z.step)), z.interpolation(shot[2:]), z.count)
-    volume = _rings(r)[:, None] * line.T
+    volume = np.pad(_rings() / r.step, (0, r.count - 4))[:, None] * line.T
     total, direct = (
         solve_fluid(s, clock, signal, volume, taps, progress) for s in (layered, uniform)
     )
     return Section(total - direct, stations[:, 0], signal.dt)
 
 
-def _rings(r: Axis) -> Floats:
-    """Return r times a unit point source on the axis, at each radius.
+def _silent_radius(
+    model: LayeredModel, r: Axis, z: Axis, source: Floats, receivers: Floats, signal: Signal
+) -> float:
+    """Return the radius from which no reflected wave can reach an (r, z) receiver in time.
 
-    The source is spread so that its Hankel transform is flat over the wavenumbers in use.
+    The outer absorbing layer ignores its own curvature, and so returns about 1 / (4kr) of a wave.
+    The earliest such echo is a head wave at the greatest speed, along the interface's highest level.
     """
-    from scipy.special import j0
+    origin = (source[0], source[1])
+    fastest = Cells(model, r, z, origin=origin).extremes(lambda vp, vs, rho: vp)[1].max()
+    shallowest = interface_depths(model, source[0] + r.nodes().clip(0, r.high), source[1])[0].min()
+    descents = max(shallowest - source[2], 0) + np.maximum(shallowest - receivers[:, 1], 0)
+    delay = descents * np.sqrt(max(model.media[0].vp ** -2.0 - fastest**-2.0, 0))
+    return float((fastest * (signal.duration - delay) + receivers[:, 0]).max() / 2)
 
-    k = np.linspace(0, np.pi, 2001)[:, None]
-    radius = r.nodes()[:24] / r.step
-    density = np.trapezoid(k * np.exp(-((k / 2.1) ** 12)) * j0(k * radius), k, axis=0) / (2 * np.pi)
-    return np.pad(radius * density / r.step, (0, r.count - 24))
+
+@functools.cache
+def _rings() -> Floats:
+    """Return the strengths of the four innermost rings that together act as a unit point source.
+
+    No node lies on the axis. The strengths are those for which the mesh's own radial operator
+    sends out the exact cylindrical wave, over the wavenumbers in use.
+    """
+    from scipy.special import hankel1
+
+    r, probe = Axis(0, 160, 1, "axis"), 20
+    inward, outward = np.zeros((2, r.count, r.count))
+    for half, matrix in enumerate((inward, outward)):
+        first, band = r.difference(STAGGERED, half)
+        np.put_along_axis(matrix, first[:, None] + np.arange(8), band, axis=1)
+    laplacian = inward @ (r.nodes(1)[:, None] * outward)
+    responses = []
+    for k in np.linspace(0.1, 1.2, 8) + 0.05j:  # damped, so that nothing returns from the far end
+        felt = STAGGERED[1] @ np.sin(k * (STAGGERED[0] + np.arange(8)))
+        waves = np.linalg.solve(laplacian + np.diag(r.nodes() * felt**2), -np.eye(r.count, 4))
+        responses.append(waves[probe] / (0.25j * hankel1(0, k * r.nodes()[probe])))
+    return np.linalg.lstsq(np.real(responses), np.ones(len(responses)))[0]
 
 
 def _require_top_layer(model: LayeredModel, ends: dict[str, Floats]) -> None:

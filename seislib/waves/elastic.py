@@ -133,9 +133,7 @@ def _prepare(
 ) -> tuple[System, Clock]:
     ends = {"source": source[None], "receivers": receivers}
     edges = ("absorbing", "free" if free_surface else "absorbing")
-    x, z = plan_mesh(
-        model, ends, signal, spacing, extent, nodes_a_wavelength=6, shear=True, edges=edges
-    )
+    x, z = plan_mesh(model, ends, signal, spacing, extent, shear=True, edges=edges)
     require_memory(x, z, _BYTES_A_NODE)
     coefficients = [
         Cells(model, x, z, (1, 0)).buoyancy(horizontal=True),

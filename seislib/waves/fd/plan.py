@@ -15,7 +15,8 @@ from seislib.waves.fd.materials import Cells
 MEMORY_LIMIT = 4e9  # bytes
 _PROBES = 200  # cells along each side of the coarse look at a model
 _SAFETY = 0.95
-_FEWEST_NODES = 3  # in the shortest wavelength; dispersion is plain to see below this
+_DEFAULT_NODES = 6  # in the shortest wavelength
+_FEWEST_NODES = 3  # dispersion is plain to see below this
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def check_sampling(spacing: float, slowest: float, signal: Signal) -> None:
     nodes = slowest / signal.highest / spacing
     advice = (
         f"the wavelet reaches {signal.highest:.3g} Hz and the slowest wave travels at "
-        f"{slowest:g} m/s, so use a spacing of {spacing * nodes / 5:.3g} m or a smoother wavelet"
+        f"{slowest:g} m/s, so use a spacing of {spacing * nodes / _DEFAULT_NODES:.3g} m or a smoother wavelet"
     )
     if slowest / signal.strongest < 2 * spacing:
         raise ValueError(f"spacing {spacing:g} m is too coarse to carry the wave: {advice}")
@@ -106,7 +107,6 @@ def plan_mesh(
     spacing: Any,
     extent: Any,
     *,
-    nodes_a_wavelength: float,
     shear: bool = False,
     edges: tuple[str, str] = ("absorbing", "absorbing"),
     origin: tuple[float, float] = (0, 0),
@@ -126,7 +126,10 @@ def plan_mesh(
     speeds = cells.extremes(lambda vp, vs, rho: np.where(shear & (vs > 0), vs, vp))
     slowest = speeds[0].min()
     if spacing is None:
-        spacing = slowest / signal.highest / nodes_a_wavelength
+        # The error at an interface grows with the ratio of the densities that meet there.
+        lightest, heaviest = cells.extremes(lambda vp, vs, rho: rho)
+        refinement = np.clip(np.sqrt((heaviest / lightest).max() / 4), 1, 2)
+        spacing = slowest / signal.highest / (_DEFAULT_NODES * refinement)
         # Three digits, so that rounding in the spectrum does not change the mesh.
         spacing = float(f"{spacing:.3g}")
     spacing = positive("spacing", spacing)

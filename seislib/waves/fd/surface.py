@@ -16,17 +16,14 @@ from seislib.waves.fd.stencils import SINC_REACH, STAGGERED
 _SPECIAL = 8  # rows that differ from the interior
 _SIZE = 2 * _SPECIAL + 4
 _WAVENUMBERS = np.linspace(0.1, 1.2, 12)  # radians a node
-_EXACT = 2
-_POWER = 2
-_RIDGE = 1e-2
-_POINTS = 6
+_POINTS = 6  # the fewest that an interpolating polynomial passes through
 
 
 @functools.cache
 def _closure() -> tuple[Floats, Floats]:
     """Return the corner of Q, and the quadrature weights as [half, node].
 
-    Both differences are exact for quadratics, and otherwise the best fit for well-sampled waves.
+    Both differences are exact for cubics, and otherwise the best fit for well-sampled waves.
     """
     half, node = np.indices((_SIZE, _SIZE))
     tap = node - half + 3
@@ -51,13 +48,13 @@ def _closure() -> tuple[Floats, Floats]:
         ]  # the boundary term, which is zero for a free surface's traction
         return np.r_[forward[:_SPECIAL].ravel(), backward[:_SPECIAL].ravel()]
 
-    powers, k = np.arange(_EXACT + 1), _WAVENUMBERS
+    powers, k = np.arange(4), _WAVENUMBERS
     polynomials = depth**powers, powers * depth ** np.maximum(powers - 1, 0)
-    waves = np.exp(1j * k * depth) / k**_POWER
+    waves = np.exp(1j * k * depth)
 
     def misfit(change: Floats) -> Floats:
         wave = errors(change, waves, 1j * k * waves)
-        return np.r_[1e6 * errors(change, *polynomials), wave.real, wave.imag, _RIDGE * change]
+        return np.r_[1e6 * errors(change, *polynomials), wave.real, wave.imag, 0.01 * change]
 
     units = np.eye(2 * _SPECIAL + free.sum())
     start = misfit(0 * units[0])
