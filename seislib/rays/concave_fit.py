@@ -18,7 +18,7 @@ def fit_slowness(distance: Floats, time: Floats) -> tuple[Floats, Floats, float]
     """Return knots, the curve's slope p at them, and the rms misfit.
 
     The slope is linear between knots and never rises. Its roughness is penalised, by the weight
-    that makes the picks most likely. The knots stop where p is no longer clear of zero.
+    that makes the picks most likely. The knots stop where p is uncertain by more than a fifth.
     """
     from scipy.optimize import nnls
 
@@ -45,7 +45,7 @@ def fit_slowness(distance: Floats, time: Floats) -> tuple[Floats, Floats, float]
     free = falls > 0
     free[-1] = True
     response = np.triu(np.ones((knots.size, knots.size)))[:, free] @ np.linalg.pinv(system[:, free])
-    clear = slope > np.maximum(2 * rms * np.linalg.norm(response, axis=1), 1e-4 * slope[0])
+    clear = slope > np.maximum(5 * rms * np.linalg.norm(response, axis=1), 1e-4 * slope[0])
     count = np.flatnonzero(clear).max(initial=-1) + 1
     if count == 0 or np.ptp(time) == 0 or np.cov(x, t)[0, 1] <= 0:
         raise ValueError(

@@ -5,7 +5,7 @@ import numpy as np
 from seislib._checks import instance, positive, require
 from seislib.models.profile import Profile
 
-# The step in √(r/R). Chords then miss a whole-Earth time by about a millisecond.
+# The step in √(r/R). Straight pieces then miss a time by 1e-6 of it, or 1e-5 through the centre.
 _STEP = 1.5e-3
 
 

@@ -22,8 +22,8 @@ class InvertedProfile(Profile):
     rms
         The rms misfit, in s, of the concave curve to the picks that were used.
     skip_distance
-        The offset in m beyond which the picks come too late for any concave curve, and were left
-        out; None if they never do.
+        The offset in m beyond which the picks come too late for any concave curve; None if they
+        never do.
     """
 
     rms: float
@@ -37,11 +37,13 @@ class InvertedProfile(Profile):
 
     @property
     def low_velocity_zone(self) -> bool:
-        """Whether the picks suggest a low-velocity zone below the last node."""
+        """Whether the picks suggest a low-velocity zone."""
         return self.skip_distance is not None
 
 
-def invert_refraction(distance: ArrayLike, time: ArrayLike) -> InvertedProfile:
+def invert_refraction(
+    distance: ArrayLike, time: ArrayLike, *, stop_at_skip: bool = True
+) -> InvertedProfile:
     """Return the isotropic Profile, never slower with depth, that has these first arrivals.
 
     A concave curve through the origin is fitted to the picks, as smooth as their scatter warrants.
@@ -58,6 +60,9 @@ def invert_refraction(distance: ArrayLike, time: ArrayLike) -> InvertedProfile:
         Offsets in m, in any order, signed or repeated; at least three must differ and be non-zero.
     time
         The first-arrival time at each offset, in s. Picks at zero offset are ignored.
+    stop_at_skip
+        False fits one curve to all the picks, and still warns. That suits a delay known to come
+        from topography or a lateral change.
     """
     x, t = checked_picks(distance, time)
     x, t = x[x > 0], t[x > 0]
@@ -66,14 +71,15 @@ def invert_refraction(distance: ArrayLike, time: ArrayLike) -> InvertedProfile:
             f"distance must hold at least {_FEWEST_OFFSETS} different non-zero offsets, got {count}"
         )
     skip = find_skip(x, t)
-    used = x <= (skip or np.inf)
+    used = x <= (skip if skip and stop_at_skip else np.inf)
     knots, slowness, rms = fit_slowness(x[used], t[used])
     depth, velocity = _herglotz_wiechert(knots, slowness)
     if skip is not None:
+        outcome = "were left out" if stop_at_skip else "were kept, so doubt the deeper part"
         warnings.warn(
             f"The picks beyond {skip:.4g} m come too late for a velocity that rises with depth, "
-            f"which suggests a low-velocity zone (or a lateral change). They were left out, and "
-            f"the profile holds to {depth[-1]:.4g} m.",
+            f"which suggests a low-velocity zone (or a lateral change). They {outcome}. "
+            f"The profile ends at {depth[-1]:.4g} m.",
             stacklevel=2,
         )
     return InvertedProfile(depth, velocity, rms, skip)
@@ -92,11 +98,19 @@ def checked_picks(distance: ArrayLike, time: ArrayLike, owner: str = "") -> tupl
 
 def _herglotz_wiechert(knots: Floats, slowness: Floats) -> tuple[Floats, Floats]:
     """Return depths and velocities for a slope p(x) that falls linearly between ``knots``."""
-    # Depth grows as a square root after each bend in p, so the nodes crowd there.
-    steps = np.linspace(0, 1, 5)[1:] ** 2
-    p = np.append(slowness[0], slowness[:-1, None] + np.diff(slowness)[:, None] * steps)
-    p = np.minimum.accumulate(p)
-    p = p[np.append(True, np.diff(p) < -1e-9 * p[1:])]
+    p = slowness[np.append(True, np.diff(slowness) < -1e-9 * slowness[1:])]
+    depth = _turning_depths(knots, slowness, p)
+    for _ in range(10):  # add nodes until straight lines between them are good enough
+        middle = 2 / (1 / p[1:] + 1 / p[:-1])
+        between = _turning_depths(knots, slowness, middle)
+        coarse = np.flatnonzero(np.abs(middle * np.interp(between, depth, 1 / p) - 1) > 1e-4)
+        p = np.insert(p, coarse + 1, middle[coarse])
+        depth = np.insert(depth, coarse + 1, between[coarse])
+    return np.maximum.accumulate(depth), 1 / p
+
+
+def _turning_depths(knots: Floats, slowness: Floats, p: Floats) -> Floats:
+    """Evaluate Herglotz and Wiechert's integral for each p, in closed form between the knots."""
     ratio = slowness / p[:, None]
     w = np.maximum(ratio, 1)
     antiderivative = w * np.arccosh(w) - np.sqrt(w * w - 1)
@@ -106,4 +120,4 @@ def _herglotz_wiechert(knots: Floats, slowness: Floats) -> tuple[Floats, Floats]
         np.arccosh((w[:, 1:] + w[:, :-1]) / 2),
         np.diff(antiderivative) / np.where(level, 1, np.diff(ratio)),
     )
-    return np.maximum.accumulate(means @ np.diff(knots) / np.pi), 1 / p
+    return means @ np.diff(knots) / np.pi

@@ -127,31 +127,31 @@ def _sum_layers(
     for k in range(last):
         lower = _cosine(_deficit(p, u[k + 1]))
         if nodes[k + 1] > nodes[k]:
-            dx, dtau = _layer(p, nodes[k + 1] - nodes[k], u[k], u[k + 1], upper, lower)
+            dx, dtau = _layer(p, nodes[k + 1] - nodes[k], u[k], u[k + 1] - u[k], upper, lower)
             distance, tau = distance + dx, tau + dtau
         upper = lower
     thickness = part * (nodes[last + 1] - nodes[last])
     if thickness > 0:
-        u_end = u[last] + part * (u[last + 1] - u[last])
-        e_end = e[last] + part * (e[last + 1] - e[last])
-        dx, dtau = _layer(p, thickness, u[last], u_end, upper, last_cosine)
+        du, de = part * (u[last + 1] - u[last]), part * (e[last + 1] - e[last])
+        dx, dtau = _layer(p, thickness, u[last], du, upper, last_cosine)
         distance, tau = distance + dx, tau + dtau
-        tau += _shift(thickness, u[last], u_end, e[last], e_end)
+        tau += _shift(thickness, u[last], du, e[last], de)
     return distance, tau
 
 
 @kernel
-def _layer(p: float, h: float, u1: float, u2: float, c1: float, c2: float) -> tuple[float, float]:
-    """Return X̃ and the isotropic τ of one layer, from u and c = cos α at its top and bottom.
+def _layer(p: float, h: float, u1: float, du: float, c1: float, c2: float) -> tuple[float, float]:
+    """Return X̃ and the isotropic τ of one layer, from c = cos α at its top and bottom.
 
     The textbook forms divide by the gradient. These are rearranged so that nothing cancels,
     whether the gradient vanishes or the ray grazes: w is tanh(artanh c1 − artanh c2).
     """
     if c1 + c2 == 0:
         return math.inf, 0.0
+    u2 = u1 + du
     common = (u1 + u2) / (c1 + c2)
     scale = common * (1 + c1 * c2) / (u1 * u1 + (u2 * c1) ** 2)
-    w = scale * (u2 - u1)
+    w = scale * du
     s = w * w
     if s < 1e-3:  # the series of artanh(w)/w − 1
         excess = s * (1 / 3 + s * (1 / 5 + s * (1 / 7 + s * (1 / 9 + s * (1 / 11)))))
@@ -165,18 +165,19 @@ def _shifts(nodes: Floats, u: Floats, e: Floats) -> Floats:
     """Return ∫ e/u dy down to each node."""
     total = np.zeros(nodes.size)
     for k in range(nodes.size - 1):
-        total[k + 1] = total[k] + _shift(nodes[k + 1] - nodes[k], u[k], u[k + 1], e[k], e[k + 1])
+        h, du, de = nodes[k + 1] - nodes[k], u[k + 1] - u[k], e[k + 1] - e[k]
+        total[k + 1] = total[k] + _shift(h, u[k], du, e[k], de)
     return total
 
 
 @kernel
-def _shift(h: float, u1: float, u2: float, e1: float, e2: float) -> float:
-    r = (u2 - u1) / u1
+def _shift(h: float, u: float, du: float, e: float, de: float) -> float:
+    r = du / u
     if abs(r) < 1e-3:  # the series of (r − log(1 + r))/r²
         moment = 1 / 2 - r * (1 / 3 - r * (1 / 4 - r * (1 / 5 - r / 6)))
     else:
         moment = (r - math.log1p(r)) / (r * r)
-    return h / u1 * (e1 * (1 - r * moment) + (e2 - e1) * moment)
+    return h / u * (e * (1 - r * moment) + de * moment)
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Paper 1: the models, experiments and panels of its notebook."""

@@ -1,0 +1,88 @@
+import pickle
+
+import numpy as np
+import pytest
+
+import seislib as sl
+from seislib.compendium.tau_anisotropy import models
+from seislib.compendium.tau_anisotropy.models import NOISE, REFLECTOR
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+Z = np.linspace(0, REFLECTOR, 401)
+PART = Z / REFLECTOR
+LINEAR = models.gradient(0.1, 0.0)
+TRUTHS = {
+    "sediments": models.sediments(),
+    "negative": models.gradient(-0.15),
+    "isotropic": sl.Profile(Z, 1500 * np.exp(0.6 * PART)),
+    "changes sign": sl.Profile(Z, 1500 + 1400 * PART - 400 * PART**2, -0.12 + 0.25 * PART),
+    "steep": sl.Profile(Z, 600 + 2400 * PART, 0.2 - 0.1 * PART**2),
+}
+
+
+@pytest.mark.parametrize("name", TRUTHS)
+def test_exact_curves_give_u_and_e(name):
+    found = sl.invert_anisotropy(*models.survey(TRUTHS[name]), REFLECTOR)
+    u_error, e_error = models.errors(found, TRUTHS[name])
+    assert np.abs(u_error / found.velocity).max() < 0.005
+    assert np.abs(e_error).max() < 0.005
+
+
+def test_knots_at_given_depths_follow_a_corner():
+    truth = sl.Profile([0, 400, 1000], [1500, 2000, 2200], [0.1, 0.15, -0.05])
+    refracted, reflected = models.survey(truth)
+    pair = -refracted.distance[::-1], refracted.time[::-1].tolist()
+    found = pickle.loads(
+        pickle.dumps(sl.invert_anisotropy(pair, reflected, 1000, knots=truth.depth))
+    )
+    assert found.velocity == pytest.approx(truth.velocity, rel=1e-6)
+    assert found.eccentricity == pytest.approx(truth.eccentricity, abs=1e-6)
+
+
+@pytest.mark.parametrize("noise", [NOISE, None])
+def test_error_bars_match_the_scatter_of_a_monte_carlo_trial(noise):
+    curves, random, scores = models.survey(LINEAR), np.random.default_rng(0), []
+    for _ in range(80):
+        picks = models.noisy(curves, random)
+        found = sl.invert_anisotropy(*picks, REFLECTOR, knots=[0, 500, 1000], noise=noise)
+        bars = np.array([found.velocity_error, found.eccentricity_error])
+        scores.append(models.errors(found, LINEAR) / bars)
+    assert np.sqrt(np.mean(np.square(scores), axis=(0, 2))) == pytest.approx([1, 1], abs=0.2)
+    assert 0.9 < np.mean(np.abs(scores) < 2) < 0.99
+
+
+def test_smoothed_error_bars_cover_a_curved_model():
+    assert models.coverage(TRUTHS["sediments"], trials=15, seed=0).min() > 0.9
+
+
+def test_knots_multiply_the_error_until_smoothing_holds_it():
+    free = models.error_by_knots([2, 3, 4, 6], roughness=1e3)
+    assert np.all(free[1:] > 2.5 * free[:-1])
+    assert models.error_by_knots([10], roughness=0.5)[0] < 0.03 < free[-1]
+
+
+def test_a_misfit_beyond_the_noise_is_reported():
+    picks = models.noisy(models.survey(LINEAR), np.random.default_rng(0))
+    with pytest.warns(UserWarning, match="far above the noise"):
+        sl.invert_anisotropy(*picks, REFLECTOR, knots=2, noise=NOISE / 10)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"refracted": 3}, "refracted must be a pair"),
+        ({"refracted": ([], [])}, "refracted must hold positive times"),
+        ({"reflected": ([1, 2, 3], [1, np.nan, 2])}, "reflected time must be finite"),
+        ({"depth": 0}, "depth must be positive"),
+        ({"knots": 1}, "knots must be from 2 to 16"),
+        ({"knots": 2.5}, "knots must be"),
+        ({"knots": [0, 500]}, "knots must rise from 0 to depth"),
+        ({"noise": -1}, "noise must be positive"),
+    ],
+)
+def test_bad_input_is_named(change, message):
+    refracted, reflected = models.survey(LINEAR)
+    arguments = {"refracted": refracted, "reflected": reflected, "depth": REFLECTOR}
+    with pytest.raises(ValueError, match=message):
+        sl.invert_anisotropy(**arguments | change)
