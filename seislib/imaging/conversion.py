@@ -120,7 +120,7 @@ def _depth_step(image: Section, mapping: TraceMap, velocity: object) -> float:
         ):
             return own
     below, above = np.searchsorted(_STEPS, natural * 1.001) - 1, np.searchsorted(_STEPS, finest)
-    return float(_STEPS[min(max(below, above), len(_STEPS) - 1)])
+    return float(_STEPS[min(int(np.maximum(below, above)), len(_STEPS) - 1)])
 
 
 def _smoothed(mapping: TraceMap, count: int, depths: Floats, smoothing: float) -> TraceMap:

@@ -83,21 +83,17 @@ def under_grid(image: Section, velocity: Grid, smoothing: float, vertical: bool)
     rays = None if vertical else image_rays(model)
     node_time = rays.time.values if rays else vertical_time(model)
     place, dz = (image.x - model.origin[0]) / model.spacing[0], model.spacing[1]
+    nearest = np.clip(place.round(), 0, len(node_time) - 1).astype(int)
 
     def at_traces(values: Floats, seam: Any = None) -> Callable[[Rows, Floats], Floats]:
         def interpolate(rows: Rows, depths: Floats) -> Floats:
-            beside = (
-                None
-                if seam is None
-                else seam[np.clip(place[rows].round(), 0, len(seam) - 1).astype(int)]
-            )
+            beside = None if seam is None else seam[nearest[rows]]
             return _between(_between(values, place[rows], 0, seam), depths / dz, 1, beside)
 
         return interpolate
 
     end, depths = image.samples[-1], model.axes[1]
-    columns = np.unique(np.clip(place.round(), 0, len(node_time) - 1)).astype(int)
-    earliest = node_time[columns].min(axis=0)
+    earliest = node_time[nearest.min() : nearest.max() + 1].min(axis=0)
     if earliest[-1] < end - 2 * image.step:
         warnings.warn(
             f"the velocity ends at a depth of {depths[-1]:g} m, which is {earliest[-1]:.3g} s, so "
@@ -129,14 +125,15 @@ def _ray_grid(image: Section, model: Grid) -> Grid:
     """Return the part of the model that matters, from z = 0 down, on cells that are fine enough."""
     (x, z), (dx, dz) = model.axes, model.spacing
     left, right = image.x.min(), image.x.max()
-    if left < x[0] - dx or right > x[-1] + dx or z[0] > dz or z[-1] < dz:
+    spread = (right - left) / max(len(image.x) - 1, 1) or dx / 20
+    slack = min(dx, max(spread, (right - left) / 100))  # surveyed lines never end on a node
+    if left < x[0] - slack or right > x[-1] + slack or z[0] > dz or z[-1] < dz:
         raise ValueError(
             f"the velocity grid does not cover the section: it spans x = {x[0]:g} to {x[-1]:g} m "
             f"and z = {z[0]:g} to {z[-1]:g} m, but the traces lie from x = {left:g} to "
             f"{right:g} m at z = 0"
         )
     reach = model.values.max() * image.samples[-1] / 2  # no ray gets farther
-    spread = (right - left) / max(len(image.x) - 1, 1) or dx / 20
     sample_height = model.values.mean() * image.step / 2
     across, down = (np.ceil(h / (_CELL * fine)) for h, fine in ((dx, spread), (dz, sample_height)))
     first = min(np.floor((left - x[0]) / dx), max(np.floor((left - reach - x[0]) / dx), 0))
@@ -152,6 +149,9 @@ def _ray_grid(image: Section, model: Grid) -> Grid:
 def _between(values: Floats, index: Floats, axis: int, seam: Any = None) -> Floats:
     """Interpolate linearly at fractional indices. Beside a ``seam`` or NaN, take the nearest."""
     index = np.clip(index, 0, values.shape[axis] - 1)
+    nearest = index.round().astype(int)
+    if np.abs(index - nearest).max() < 1e-9:
+        return values.take(nearest, axis)
     below, above = np.floor(index).astype(int), np.ceil(index).astype(int)
     result, start = values.take(above, axis), values.take(below, axis)
     result -= start
@@ -160,5 +160,5 @@ def _between(values: Floats, index: Floats, axis: int, seam: Any = None) -> Floa
     if seam is not None:
         broken = (seam.take(below, axis) & seam.take(above, axis)) | np.isnan(result)
         if broken.any():
-            np.copyto(result, values.take(index.round().astype(int), axis), where=broken)
+            np.copyto(result, values.take(nearest, axis), where=broken)
     return result

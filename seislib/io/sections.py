@@ -122,9 +122,7 @@ def _interval(path: Path, headers: Headers, domain: str, exact: float) -> float:
 
 
 def _delays(headers: Headers, domain: str, exact: float) -> Floats:
-    scalar = headers.traces["ScalarTraceHeader"]
-    scalar = np.where(np.isin(np.abs(scalar), (10, 100, 1000, 10000)), scalar, 1)
-    delays = geometry.scaled(headers.traces["DelayRecordingTime"], scalar)
+    delays = geometry.delays(headers)
     if exact and np.abs(delays - delay_field(exact, domain)).max() <= 0.5:
         return np.full(len(delays), exact)
     return delays / DELAY_UNIT[domain]

@@ -33,6 +33,13 @@ def with_scalar(values: Floats, largest: int = 2**31 - 1) -> tuple[NDArray[np.in
     return np.round(values * divisor).astype(np.int64), -divisor if divisor > 1 else 1
 
 
+def delays(headers: Headers) -> Floats:
+    """Return each trace's recording delay, in ms on a time section."""
+    scalar = headers.traces["ScalarTraceHeader"]
+    scalar = np.where(np.isin(np.abs(scalar), _DIVISORS), scalar, 1)  # old files hold anything here
+    return scaled(headers.traces["DelayRecordingTime"], scalar)
+
+
 def length_unit(headers: Headers) -> float:
     """Return the size in m of the file's unit of length."""
     return FOOT if headers.binary.get("MeasurementSystem") == FEET else 1.0
@@ -61,7 +68,8 @@ def coordinates(headers: Headers, fields: tuple[str, str] = _CDP) -> Floats:
 def is_gather(headers: Headers) -> bool:
     """Tell whether the traces are one shot's: a fixed source, and receivers away from it."""
     source, group, cdp = (coordinates(headers, fields) for fields in (_SOURCE, _GROUP, _CDP))
-    if _moves(source) or np.array_equal(group, source) or not group.any():
+    stacked = np.array_equal(group, source) or np.array_equal(group, cdp)
+    if stacked or _moves(source) or not group.any():
         return False
     if headers.traces["offset"].any() or source.any():
         return _moves(group) or len(group) == 1

@@ -117,9 +117,14 @@ def _describe_samples(
         if domain == "depth":
             traces["TraceIdentificationCode"] = SU_DEPTH
         return traces
-    traces["DelayRecordingTime"], scalar = geometry.with_scalar(delay, LARGEST_SHORT)
-    if delay.any() and not (scalar == 1 and np.isin(traces["ScalarTraceHeader"], (0, 1)).all()):
-        traces["ScalarTraceHeader"] = scalar
+    if np.any(np.abs(geometry.delays(headers) - delay) > 1e-6):
+        traces["DelayRecordingTime"], scalar = geometry.with_scalar(delay, LARGEST_SHORT)
+        if delay.any():  # the scalar serves other times too, so it changes only if it must
+            traces["ScalarTraceHeader"] = scalar
+    if domain == "depth" and geometry.length_unit(headers) != 1:
+        report(
+            path, "its depths are in m, as its text header says, though its coordinates are feet"
+        )
     return traces
 
 

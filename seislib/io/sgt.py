@@ -30,7 +30,7 @@ _MOST_POINTS = 10**6
 
 def read_sgt(path: Path, units: Names | None, decimal: str | None) -> tuple[Picks, bool]:
     """Return the valid picks, and whether the unit of their times was stated."""
-    lines = read_lines(path)
+    lines: Sequence[Line] = read_lines(path)
     separator = find_separator(lines)
     header, rows, lines = _block(lines, separator, _POINTS, "points")
     ground, elevation = _ground(take_columns(rows, header, _POINTS, units, decimal))

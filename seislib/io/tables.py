@@ -1,5 +1,6 @@
 """Plain tables: a header, if there is one, says which column is which and in what unit."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,11 +17,12 @@ from seislib.io.columns import (
     parse_heading,
 )
 from seislib.io.files import PathLike, replacing
-from seislib.io.guards import as_path, option
+from seislib.io.guards import as_path, option, report
 from seislib.io.text import Line, Row, find_separator, is_number, read_lines, split, to_numbers
 from seislib.io.units import Names, find_unit, given_units, name_list
 
 _MOST_LINES_ABOVE = 500
+_OTHER_LENGTH = re.compile(r"\b(km|км|ft|feet)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def read_table(
         names = name_list("columns", columns)
         if len(names) != width or not _complete(names, quantities):
             raise ValueError(f"the table has {width} columns; {columns_advice(quantities)}")
-    elif header is not None:
+    elif header and any(parse_heading(cell).words for cell in header.cells):
         names = header.cells
     else:
         names = [q.name for q in quantities if q.required]
@@ -60,7 +62,17 @@ def read_table(
                 f"{' and '.join(names)}; {columns_advice(quantities)}"
             )
     written = header or Row(rows[0].number, names)
-    return take_columns(rows, Row(written.number, names), quantities, units, decimal, written.cells)
+    header = Row(written.number, names)
+    table = take_columns(rows, header, quantities, units, decimal, written.cells)
+    bare = [q.name for q in quantities if q.dimension == "length" and q.required]
+    for line in above if set(bare) - table.with_unit else ():
+        if hint := _OTHER_LENGTH.search(f"{line.text} {line.comment}"):
+            report(
+                path,
+                f"line {line.number} mentions {hint[0]!r}, but the {bare[0]} has no unit of its "
+                f"own and was taken as m; {option('units')} sets it",
+            )
+    return table
 
 
 def choose_quantities(
@@ -220,6 +232,8 @@ def _header(
             f"line {header.number}: none of {', '.join(map(repr, header.cells))} is known as the "
             f"{missing}; {columns_advice(quantities)}"
         )
+    if unknown is None and len(unit_row) == len(rows[0].cells):
+        return Row(above[-1].number, [f"({unit})" for unit in unit_row]), rows
     return unknown or (None, filled if even else rows)
 
 

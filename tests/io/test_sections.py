@@ -82,6 +82,7 @@ def test_seismic_unix(pack, order, samples, name):
         ({"binary": {"system": 2}}, 0.3048 * X),
         ({"cdp_x": 0, "sx": 900 - X, "gx": 1100 - X}, X),
         ({"cdp_x": 0, "sx": 900 + X}, X),
+        ({"cdp_x": 900 + X, "gx": 900 + X, "offset": 1}, X),
         ({"cdp_x": 0, "gx": 900 + X, "gy": X * 0 + np.arange(6) * 60}, 65 * np.arange(6)),
         ({"cdp_x": 0, "sx": 500, "gx": 450 + X}, 450 + X),
         ({"cdp_x": X - 25, "gx": 2 * X - 50, "offset": 2 * X - 50}, 2 * X - 50),

@@ -54,6 +54,7 @@ def test_any_mixture_of_habits(
         "0 1500.5\n12.5 1800\n1250 2400.25",
         "0 1500,5\n12,5 1800\n1250 2400,25",
         "A made-up model\n0,1500.5\n12.5,1800\n1250,2400.25",
+        "km km/s\n0 1.5005\n0.0125 1.8\n1.25 2.40025",
         "# v z\n1500.5 0\n1800 12.5 # sand\n2400.25 1250",
         "depth;vp\nkm;km/s\n0;1,5005\n0,0125;1,8\n;\n1,25;2,40025",
         "Глубина, км;Скорость, км/с\n0;1,5005\n0,0125;1,8\n1,25;2,40025",
@@ -86,6 +87,11 @@ def test_an_ambiguity_names_the_option_that_settles_it(tmp_path, text, cause, op
         read(tmp_path, text)
     profile = read(tmp_path, text, **options)
     assert (profile.depth[-1], profile.velocity[-1]) == pytest.approx(last)
+
+
+def test_a_unit_in_the_title_is_not_passed_over(tmp_path):
+    with pytest.warns(UserWarning, match="line 1 mentions 'feet'"):
+        read(tmp_path, "Well 7, logged in feet\nz v\n0 1500\n100 1800")
 
 
 @pytest.mark.parametrize("header", ["z,v\n", ""])

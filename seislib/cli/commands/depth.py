@@ -95,7 +95,7 @@ def run(arguments: Namespace) -> None:
         )
     method = _method(velocity, arguments)
     names = [Path(name).name for name in (arguments.section, arguments.velocity)]
-    notes = f"METHOD: {method.upper()}\nFROM: {names[0]}\nVELOCITY: {names[1]}\nTHE INPUT'S TEXT:"
+    notes = f"METHOD: {method.upper()}\nFROM: {names[0]}\nVELOCITY: {names[1]}"
     depth = replace(depth, x=section.x, headers=with_notes(section, notes))
     write_section(arguments.out, depth)
     print(
