@@ -80,12 +80,16 @@ def is_near(shot: Shot, wavenumber: float) -> np.ndarray:
     return interface_at(shot.interface, x, y) - z < _NEAR * np.pi / wavenumber
 
 
-def quadrature(shot: Shot, reach: float, wavenumber: float, oversampling: float) -> Points | None:
+def quadrature(
+    shot: Shot, reach: float, wavenumber: float, oversampling: float, head_waves: bool
+) -> Points | None:
     """Return every point that can be heard before sound travels ``reach``, or None if none can.
 
     The trapezoid rule on a lattice is exact for an integrand that turns less than one cycle a
     step, so the steps follow from its fastest turning at the highest ``wavenumber``.
     """
+    if not head_waves:  # nothing then travels in the lower fluid
+        shot = shot._replace(contrast=shot.contrast._replace(n=1.0))
     if (scouted := _scout(shot, reach, wavenumber)) is None:
         return None
     box, steps = scouted
@@ -100,7 +104,7 @@ def quadrature(shot: Shot, reach: float, wavenumber: float, oversampling: float)
     levels, steps, share = [], lattice.steps, 1.0
     while True:
         near = ends[clearance < _NEAR * steps.max(), :2]
-        handed = share * _window(level, near, steps)
+        handed = _window(level, near, steps)
         level = level._replace(area=level.area * (share - handed))
         heard = (level.first + level.onward < reach) & (share - handed > 1e-7)
         levels.append(level.take(np.flatnonzero(heard)))
@@ -148,7 +152,9 @@ def _scout(shot: Shot, reach: float, wavenumber: float) -> tuple[Floats, Floats]
     needed = np.empty(2)
     for axis in range(2):
         slope = points.normal[axis] / points.normal[2]
-        incoming = np.maximum(short * gradient(points.distance, axis), gradient(points.first, axis))
+        # Where a bend makes the head wave turn fast, it is weak and poor in high frequencies.
+        head = gradient(points.first, axis) / 2
+        incoming = np.maximum(short * gradient(points.distance, axis), head)
         bend = gradient(slope, axis)
         turning = wavenumber * (incoming + np.hypot(1, slope)) + np.sqrt(wavenumber * bend)
         needed[axis] = 2 * np.pi / (turning + 12 * bend)[heard].max()

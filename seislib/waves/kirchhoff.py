@@ -1,26 +1,26 @@
 """The Kirchhoff integral over a curved interface between two fluids: paper 5, (6).
 
-The sum is taken in time. Each point of the interface carries three short series, its boundary
-values, and adds them to each trace at the delay of the way there. Inside this module time is
-counted in the samples of those series, and length in the way that sound travels in one.
+The sum is taken in time. Each point of the interface carries its boundary values as short series,
+the response to a narrow Gaussian, and adds them to each trace at the delay of the way there. The
+wavelet takes the Gaussian's place at the end.
 """
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import get_num_threads, prange
+from numba import get_num_threads
 from numpy.typing import ArrayLike
 
 from seislib._checks import Floats, number, one_of, require
-from seislib._jit import kernel, threaded
 from seislib.models.layered import LayeredModel
 from seislib.models.section import Section
-from seislib.waves.aperture import Points, is_near, quadrature
-from seislib.waves.reflection_operator import PULSE_REACH, PULSE_WIDTH, tabulate
+from seislib.waves.aperture import is_near, quadrature
+from seislib.waves.boundary_values import coefficient_values, operator_values
+from seislib.waves.delay_sum import PHASES, WIDTH, add_delayed, empty_sums
+from seislib.waves.reflection_operator import PULSE_WIDTH
 from seislib.waves.two_fluids import (
-    Contrast,
     Shot,
     brought_to_rest,
     checked_shot,
@@ -30,11 +30,9 @@ from seislib.waves.two_fluids import (
 
 METHODS = ("operator", "coefficient")
 
-_LEFT_OUT = 2e-4  # the share of the wavelet's norm that lies above the highest frequency kept
-_PHASES = 16  # delays are interpolated between this many fractions of a sample
-_MARGIN = 16  # samples before time zero, and samples over which the traces fade after their end
-_BLOCK = 64  # points whose series stay in the cache while every receiver takes them
-_TABLE_SIZE = 4_000_000  # points × samples for which boundary values are tabulated at once
+_LEFT_OUT = 1e-4  # the share of the wavelet's norm that lies above the highest frequency kept
+_MARGIN = 16  # samples over which the sums fade, after the record's end
+_FADE = np.array([math.erfc(s) / 2 for s in np.linspace(-3, 3, _MARGIN * PHASES)])
 _FAR_BATCH, _NEAR_BATCH = 256, 16  # receivers that share one set of points
 
 
@@ -47,15 +45,6 @@ class _Timing(NamedTuple):
     period: int  # of the transforms, in these samples
     fine_period: int  # the same, in the wavelet's samples
     response: np.ndarray
-
-
-class _Values(NamedTuple):
-    """Boundary values: each point's series are a weighted sum of four entries of a table."""
-
-    table: np.ndarray  # [entry, series, sample]
-    before: int  # the sample of the reflection
-    entries: np.ndarray  # [point, 4]
-    weights: Floats  # [point, 4]
 
 
 def kirchhoff_gather(
@@ -115,19 +104,20 @@ def kirchhoff_gather(
     if samples.any():
         timing = _timing(samples, dt, shot.velocity)
         near = is_near(shot, timing.highest)
-        layout = "{l_bar}{bar}| {elapsed}<{remaining}"
-        with tqdm(
-            total=len(traces), desc="Kirchhoff", bar_format=layout, disable=not progress
-        ) as bar:
-            for group, size in ((~near, _FAR_BATCH), (near, _NEAR_BATCH)):
-                for start in range(0, np.count_nonzero(group), size):
-                    batch = np.flatnonzero(group)[start : start + size]
-                    part = shot._replace(receivers=shot.receivers[batch])
-                    sums = np.zeros((2, len(batch), _PHASES + 1, timing.end + 4 * _MARGIN), "f4")
-                    for share in _integrate(sums, part, timing, method, oversampling):
-                        bar.update(min(share * len(batch), bar.total - bar.n) if progress else 0)
-                    for row, pair in zip(batch, sums.swapaxes(0, 1), strict=True):
-                        traces[row] = _trace(pair, timing)[: len(samples)]
+        batches = [
+            rows[start : start + size]
+            for rows, size in (
+                (np.flatnonzero(~near), _FAR_BATCH),
+                (np.flatnonzero(near), _NEAR_BATCH),
+            )
+            for start in range(0, len(rows), size)
+        ]
+        with tqdm(total=len(traces), unit="trace", disable=not progress) as bar:
+            for rows in batches:
+                batch = shot._replace(receivers=shot.receivers[rows])
+                sums = _integrate(batch, timing, method, oversampling, bar.update)
+                for row, *parts in zip(rows, *sums, strict=True):
+                    traces[row] = _trace(parts, timing)[: len(samples)]
     return Section(traces, shot.receivers[:, 0], dt)
 
 
@@ -147,13 +137,12 @@ def _timing(wavelet: Floats, dt: float, velocity: float) -> _Timing:
     cycles = frequency * step / dt
     roll_off = np.cos(np.pi / 2 * np.clip(10 * (frequency / top - 1), 0, 1)) ** 2
     # The Gaussian, and the linear interpolation of delays, are both undone here.
-    smoothing = np.exp(-2 * (np.pi * PULSE_WIDTH * cycles) ** 2) * np.sinc(cycles / _PHASES) ** 2
+    smoothing = np.exp(-2 * (np.pi * PULSE_WIDTH * cycles) ** 2) * np.sinc(cycles / PHASES) ** 2
     response = np.fft.rfft(pulse, fine_period)[: len(cycles)] * roll_off / smoothing
-    response *= np.exp(2j * np.pi * cycles * _MARGIN) / (16 * np.pi**2 * velocity * step)
+    response *= np.exp(2j * np.pi * cycles * WIDTH) / (16 * np.pi**2 * velocity * step)
     energy = np.cumsum((wavelet / peak) ** 2)
     onset = np.argmax(energy > 1e-8 * energy[-1])
     end = math.ceil((len(wavelet) - onset) * dt / step) + _MARGIN
-    require_memory(8.0 * _FAR_BATCH * (_PHASES + 1) * end, "the sums")
     return _Timing(step, end, 2 * np.pi * top / (dt * velocity), period, fine_period, response)
 
 
@@ -163,234 +152,47 @@ def _smooth_size(least: float) -> int:
 
 
 def _integrate(
-    sums: np.ndarray, shot: Shot, timing: _Timing, method: str, oversampling: float
-) -> Iterator[float]:
-    """Add every point's share to ``sums``, and yield the fraction of the work in each part.
-
-    ``sums[1]`` takes the imaginary part of a plane-wave coefficient.
-    """
-    unit = shot.velocity * timing.step
+    shot: Shot, timing: _Timing, method: str, oversampling: float, advance: Callable[[int], Any]
+) -> list[np.ndarray]:
+    """Return the sums over the interface: one array, and a second for imaginary coefficients."""
+    unit, count = shot.velocity * timing.step, len(shot.receivers)
     local = method == "coefficient" or shot.contrast.n == 1  # with equal velocities, both agree
-    if local and shot.contrast.n != 1:
-        oversampling *= 2.5  # the coefficient's kink at the critical angle converges slowly
-    points = quadrature(shot, timing.end * unit, timing.highest, oversampling)
+    critical = local and shot.contrast.n < 1
+    if critical:
+        oversampling *= 2  # the coefficient has a kink at the critical angle
+    require_memory(8.0 * count * (PHASES + 1) * timing.end, "the sums")
+    points = quadrature(shot, timing.end * unit, timing.highest, oversampling, head_waves=not local)
+    sums = [empty_sums(count, timing.end) for _ in range(1 + critical)]
     if points is None:
-        yield 1.0
-        return
-    if not local:
-        angle_step, coordinate = _table_steps(points, shot.contrast, timing.highest)
-        order = np.argsort(
-            np.floor(np.arccos(points.cosine) / angle_step) * 1e6 + coordinate(points.distance)
-        )
-        points = points.take(order)
-    count, size = len(points.area), max(_TABLE_SIZE // timing.end, _BLOCK)
-    for start in range(0, count, size):
-        part = points.take(np.arange(start, min(start + size, count)))
-        distance = part.distance / unit
-        if local:
-            values = _coefficient_values(part.cosine, distance, shot.contrast)
-        else:
-            after = timing.end - (part.distance + part.onward).min() / unit
-            values = [_operator_values(part, unit, shot.contrast, angle_step, coordinate, after)]
-        geometry = np.vstack([(part.position - shot.source[:, None]) / unit, part.normal, distance])
-        # Linear interpolation in the table may bring a head wave forward, by under a sample.
-        lead = 0 * distance if local else distance - part.first / unit + 1
-        receivers = (shot.receivers - shot.source) / unit
-        for total, (table, before, entries, weights) in zip(sums, values, strict=False):
-            first = np.maximum(before - PULSE_REACH - lead, 0).astype(np.int64)
-            weights = (weights * (part.area / unit**2 / distance)[:, None]).astype(np.float32)
-            lanes = min(get_num_threads(), len(receivers))
-            _stack(
-                total,
-                receivers,
-                geometry,
-                table,
-                before,
-                entries,
-                weights,
-                first,
-                timing.end,
-                lanes,
-            )
-        yield len(distance) / count
+        advance(count)
+        return sums
+    if local:
+        parts = coefficient_values(points, shot.contrast, unit)
+    else:
+        parts = operator_values(points, shot.contrast, unit, timing.end, timing.highest)
+    receivers, lanes = (shot.receivers - shot.source) / unit, min(get_num_threads(), count)
+    summed = shown = 0
+    for part, table, before, entries, weights, first in parts:
+        position = (part.position - shot.source[:, None]) / unit
+        geometry = np.vstack([position, part.normal, part.distance / unit])
+        weights = weights * (part.area / (unit * part.distance))[:, None]
+        for total, real in zip(sums, (weights.real, weights.imag), strict=False):
+            values = (table, before, entries, real.astype(np.float32), first)
+            add_delayed(total, receivers, geometry, *values, timing.end, lanes)
+        summed += len(first)
+        done = count * summed // len(points.area)
+        advance(done - shown)
+        shown = done
+    return sums
 
 
-def _coefficient_values(cosine: Floats, distance: Floats, contrast: Contrast) -> list[_Values]:
-    """Return the incident wave times the real part of the coefficient, then the imaginary."""
-    t = np.arange(2 * PULSE_REACH + 2) - PULSE_REACH
-    pulse = np.exp(-((t / PULSE_WIDTH) ** 2) / 2) / (PULSE_WIDTH * math.sqrt(2 * math.pi))
-    slope, rest = -t / PULSE_WIDTH**2 * pulse, 0 * pulse
-    table = np.array([[slope, pulse, rest], [rest, rest, slope], [rest, rest, pulse]], np.float32)
-    entries = np.tile(np.array([0, 1, 2, 0]), (len(cosine), 1))
-    shape = np.column_stack([np.ones_like(cosine), cosine, cosine / distance, 0 * cosine])
-    coefficient = contrast.coefficient(cosine)[:, None]
-    parts = [coefficient.real, coefficient.imag] if coefficient.imag.any() else [coefficient.real]
-    return [_Values(table, PULSE_REACH, entries, part * shape) for part in parts]
-
-
-class _DistanceAxis(NamedTuple):
-    """The table's distances: a fixed ratio apart near the source, and a fixed step far from it."""
-
-    step: float
-
-    def __call__(self, distance: Floats) -> Floats:
-        scaled = 0.02 * distance / self.step
-        return (scaled + np.log(-np.expm1(-scaled))) / 0.02
-
-    def distance(self, index: np.ndarray) -> Floats:
-        return np.logaddexp(0, 0.02 * index) * self.step / 0.02
-
-
-def _table_steps(
-    points: Points, contrast: Contrast, wavenumber: float
-) -> tuple[float, _DistanceAxis]:
-    """Return steps over which the head wave's phase turns by a radian at the highest frequency."""
-    n, cosine = contrast.n, points.cosine
-    sine, edge = np.sqrt(1 - cosine**2), math.sqrt(abs(1 - n * n))
-    if n < 1:
-        turning = (points.distance * (edge * sine - n * cosine)).max()
-        lead = (1 - points.first / points.distance).max()
-    else:  # the wave in the lower fluid counts only where it has not decayed
-        felt = points.distance * cosine * edge * wavenumber < 30
-        turning, lead = edge * points.distance.max(where=felt, initial=0), (n - 1) * felt.any()
-    # Near the critical angle, features are 1/√(kR) wide.
-    rate = max(wavenumber * turning, 16 * math.sqrt(wavenumber * points.distance.max()), 250)
-    return np.pi / 2 / math.ceil(np.pi / 2 * rate), _DistanceAxis(
-        1 / (wavenumber * max(lead, 0.01))
-    )
-
-
-def _operator_values(
-    points: Points,
-    unit: float,
-    contrast: Contrast,
-    angle_step: float,
-    axis: _DistanceAxis,
-    after: float,
-) -> _Values:
-    """Tabulate the operator at the corners of those cells of (angle, distance) that hold points."""
-    u, v = np.arccos(points.cosine) / angle_step, axis(points.distance)
-    row = np.minimum(np.floor(u), round(np.pi / 2 / angle_step) - 1)
-    column = np.floor(v)
-    u, v = u - row, v - column
-    weights = np.column_stack([(1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v])
-    least, width = column.min(), int(np.ptp(column)) + 2
-    cells, cell_of = np.unique((row * width + column - least).astype(np.int64), return_inverse=True)
-    keys, corners = np.unique(cells[:, None] + [0, 1, width, width + 1], return_inverse=True)
-    row, column = keys // width, keys % width + least
-    # Entries share a step response while their distances are alike.
-    rows = np.flatnonzero(np.r_[True, (np.diff(row) != 0) | (np.diff(column // 16) != 0), True])
-    before = math.ceil((points.distance - points.first).max() / unit) + PULSE_REACH + 1
-    table = np.empty((len(keys), 3, max(before + math.ceil(after) + 1, 1)), np.float32)
-    tabulate(table, rows, row * angle_step, axis.distance(column) / unit, *contrast, before)
-    return _Values(table, before, corners.reshape(-1, 4)[cell_of], weights)
-
-
-@kernel(fastmath=True)
-def _stack_lane(
-    sums: np.ndarray,
-    receivers: Floats,
-    geometry: Floats,
-    table: np.ndarray,
-    before: int,
-    entries: np.ndarray,
-    weights: np.ndarray,
-    first: np.ndarray,
-    end: int,
-    lane: int,
-    lanes: int,
-) -> None:
-    """Add the integrand of (6) to every ``lanes``-th trace: ``sums[receiver, phase, sample]``."""
-    length = table.shape[2]
-    series = np.zeros((_BLOCK, 3, length), np.float32)
-    delay, factors = np.empty(_BLOCK), np.empty((3, _BLOCK), np.float32)
-    for start in range(0, len(first), _BLOCK):
-        count = min(_BLOCK, len(first) - start)
-        for p in range(count):
-            a, b, c, d = entries[start + p]
-            wa, wb, wc, wd = weights[start + p]
-            for k in range(3):
-                for i in range(length):
-                    series[p, k, i] = (
-                        wa * table[a, k, i]
-                        + wb * table[b, k, i]
-                        + wc * table[c, k, i]
-                        + wd * table[d, k, i]
-                    )
-        for j in range(lane, len(receivers), lanes):
-            x, y, z = receivers[j]
-            for p in range(count):
-                q = np.uint64(start + p)
-                dx, dy, dz = x - geometry[0, q], y - geometry[1, q], z - geometry[2, q]
-                r = math.sqrt(dx * dx + dy * dy + dz * dz)
-                inverse = 1 / r
-                cosine = (dx * geometry[3, q] + dy * geometry[4, q] + dz * geometry[5, q]) * inverse
-                delay[p] = (r + geometry[6, q]) * _PHASES
-                factors[0, p] = cosine * inverse
-                factors[1, p] = cosine * inverse * inverse
-                factors[2, p] = inverse
-            for p in range(count):
-                if not delay[p] < (end + before) * _PHASES:
-                    continue
-                whole = np.uint64(delay[p])
-                late = np.float32(delay[p] - whole)
-                early = np.float32(1) - late
-                phase = whole % np.uint64(_PHASES)
-                shift = np.int64(whole // np.uint64(_PHASES)) - before + _MARGIN
-                low, high = max(first[start + p], -shift), min(length, end + _MARGIN - shift)
-                f0, f1, f2 = factors[0, p], factors[1, p], factors[2, p]
-                read, write = np.uint64(low), np.uint64(low + shift)
-                for i in range(np.uint64(max(high - low, 0))):
-                    value = (
-                        f0 * series[p, 0, read + i]
-                        + f1 * series[p, 1, read + i]
-                        + f2 * series[p, 2, read + i]
-                    )
-                    sums[j, phase, write + i] += early * value
-                    sums[j, phase + np.uint64(1), write + i] += late * value
-
-
-@threaded
-def _stack(
-    sums: np.ndarray,
-    receivers: Floats,
-    geometry: Floats,
-    table: np.ndarray,
-    before: int,
-    entries: np.ndarray,
-    weights: np.ndarray,
-    first: np.ndarray,
-    end: int,
-    lanes: int,
-) -> None:
-    """Share the receivers among threads, so that the result is the same for any number of them."""
-    for lane in prange(lanes):
-        _stack_lane(
-            sums,
-            receivers,
-            geometry,
-            table,
-            before,
-            entries,
-            weights,
-            first,
-            end,
-            np.int64(lane),
-            lanes,
-        )
-
-
-def _trace(sums: np.ndarray, timing: _Timing) -> Floats:
+def _trace(parts: list[np.ndarray], timing: _Timing) -> Floats:
     """Interleave the phases of one receiver's sums, and put the wavelet in the Gaussian's place."""
-    length = timing.end + _MARGIN
-    fine = sums[: 1 + sums[1].any(), :, :length].astype(np.float64)
-    fine[:, 0, 1:] += fine[:, _PHASES, :-1]
-    fine = fine[:, :_PHASES].swapaxes(1, 2).reshape(len(fine), -1)
-    fine[:, -_MARGIN * _PHASES :] *= _FADE
-    spectra = np.fft.rfft(fine, timing.period * _PHASES)[:, : len(timing.response)]
+    fine = np.array(parts, dtype=np.float64)[:, :, : WIDTH + timing.end]
+    fine[:, 0, 1:] += fine[:, PHASES, :-1]
+    fine = fine[:, :PHASES].swapaxes(1, 2).reshape(len(parts), -1)
+    fine[:, -len(_FADE) :] *= _FADE
+    spectra = np.fft.rfft(fine, timing.period * PHASES)[:, : len(timing.response)]
     # The transform's time dependence is exp(+iωt), so the imaginary part changes sign.
-    spectrum = np.array([1, -1j])[: len(fine)] @ spectra
+    spectrum = spectra[0] - 1j * spectra[1:].sum(axis=0)
     return np.fft.irfft(spectrum * timing.response, timing.fine_period)
-
-
-_FADE = np.array([math.erfc(s) / 2 for s in np.linspace(-3, 3, _MARGIN * _PHASES)])

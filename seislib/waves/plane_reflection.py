@@ -50,8 +50,10 @@ def plane_reflection(
         spectrum = rfft(pulse * damping[: len(pulse)], count)
         band = np.flatnonzero(np.abs(spectrum) > 1e-7 * np.abs(spectrum).max())[-1] + 1
         k = (2 * np.pi * np.arange(band) + 1j * _DAMPING) / (count * dt * shot.velocity)
-        for h in np.unique(height[reached]):
-            rows = np.flatnonzero(reached & (height == h))
+        # Receivers close to the source need large wavenumbers, and far ones need dense ones.
+        scale = np.floor(np.log2(np.minimum(distance * abs(k[-1]), 100)) / 2)
+        for h, size in np.unique(np.column_stack([height, scale])[reached], axis=0):
+            rows = np.flatnonzero(reached & (height == h) & (scale == size))
             # Sampling ζ adds false sources on a ring, which is put too far off to be heard.
             ring = 3 * fastest * dt * len(samples) + offset[rows].max()
             response = _sommerfeld(shot, k, offset[rows], h, 2 * np.pi / ring)
@@ -95,10 +97,13 @@ def _sommerfeld(shot: Shot, k: np.ndarray, r: Floats, h: float, step: float) -> 
         """Return the ζ beyond which the integrand has decayed, or may be faded out."""
         return min(np.hypot(k_real, 20 / h), 1.2 * max(n, 1) * k_real + 12 * width)
 
-    require_memory(128 * _BLOCK * last(k[-1].real) / step, "the wavenumbers")
-    # The trapezoid rule, on nodes that are even far from ζ = 0 and crowd towards it.
-    s = np.arange(-12, 0.4 * last(k[-1].real) / step + 1, 0.4)
-    nodes, weights = step / 0.4 * np.logaddexp(0, s), step * expit(s)
+    # The trapezoid rule, on nodes that crowd towards ζ = 0 and thin out past the branch points.
+    bend = max(3 * max(n, 1) * k[-1].real, 200 * step)
+    count = bend * np.arcsinh(last(k[-1].real) / bend) / step
+    require_memory(128 * _BLOCK * count, "the wavenumbers")
+    s = np.arange(-12, 0.4 * count + 1, 0.4)
+    even = step / 0.4 * np.logaddexp(0, s) / bend
+    nodes, weights = bend * np.sinh(even), step * expit(s) * np.cosh(even)
     for rows in (slice(i, i + 4 * _BLOCK) for i in range(0, len(r), 4 * _BLOCK)):
         bessel = j0(r[rows, None] * nodes) * nodes * weights
         for columns in (slice(i, i + _BLOCK) for i in range(0, len(k), _BLOCK)):

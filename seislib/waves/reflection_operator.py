@@ -24,7 +24,7 @@ from seislib.models.medium import Medium
 from seislib.waves.two_fluids import contrast_of
 
 # Boundary values are sampled after smoothing by a Gaussian, which is divided out of the traces.
-PULSE_WIDTH, PULSE_REACH = 1.25, 7  # its standard deviation and half-length, in samples
+PULSE_WIDTH, PULSE_REACH = 1.25, 8  # its standard deviation and half-length, in samples
 
 # The tanh-sinh rule on (0, 1), which is indifferent to singularities at the ends.
 _S = np.arange(-24, 24) / 8 + 1 / 16
@@ -73,7 +73,7 @@ def effective_coefficient(
         theta, x = float(angles[index]), float(phases[index])
         # After the last arrival the response is smooth, so that fading it out changes nothing.
         last = max(contrast.n * math.sin(theta) - 1, 0)
-        lag, pressure, _ = step_response(theta, *contrast, 1 / x, last + 64 / x)
+        lag, pressure, _ = _step_response(theta, *contrast, 1 / x, last + 64 / x)
         fade = erfc((lag - last) * x / 8 - 4) / 2
         result[index] -= 1j * x * np.sum(fade * pressure * np.exp(1j * x * lag))
     return result[()]
@@ -148,7 +148,7 @@ def _after_faster(lag: float, theta: float, v: Floats, weights: Floats) -> tuple
 @kernel(fastmath=True)
 def _after_slower(lag: float, theta: float, n: float, m: float) -> tuple[float, float]:
     """Return both step responses after the reflection from a slower fluid."""
-    centre = (1 + lag) * math.cos(theta)
+    centre = (1 + lag) * abs(math.cos(theta))  # rounding must not carry u across the cut
     spread = math.sqrt(lag * (2 + lag)) * math.sin(theta)
     # The path passes closest to the branch point u = i √(n² − 1) at this φ.
     closest = math.acos(min(math.sqrt(n * n - 1) / max(spread, 1e-100), 1.0))
@@ -164,7 +164,7 @@ def _after_slower(lag: float, theta: float, n: float, m: float) -> tuple[float, 
 
 
 @kernel
-def step_response(
+def _step_response(
     theta: float, n: float, m: float, step: float, end: float
 ) -> tuple[Floats, Floats, Floats]:
     """Return lags τ − 1 up to ``end``, and the step responses of k and u k, times dτ.
@@ -199,7 +199,7 @@ def step_response(
 
 
 @kernel(fastmath=True)
-def add_pulse(series: Floats, at: float, pressure: float, derivative: float) -> None:
+def _add_pulse(series: Floats, at: float, pressure: float, derivative: float) -> None:
     """Add to ``series`` what a short piece of the step responses gives, at sample ``at``."""
     low = max(math.ceil(at) - PULSE_REACH, 0)
     high = min(math.ceil(at) + PULSE_REACH, series.shape[1])
@@ -225,7 +225,7 @@ def _fill_row(
     """Fill the entries that share one angle, and with it one step response."""
     length = table.shape[2]
     end = length - before + PULSE_REACH
-    lags, pressure, derivative = step_response(
+    lags, pressure, derivative = _step_response(
         theta, n, m, 1 / distances[-1], end / distances[0 if end > 0 else -1]
     )
     for j, distance in enumerate(distances):
@@ -233,7 +233,7 @@ def _fill_row(
         for i in range(len(lags)):
             at = before + lags[i] * distance
             if -PULSE_REACH < at < length + PULSE_REACH:
-                add_pulse(series, at, pressure[i] * distance, derivative[i] * distance)
+                _add_pulse(series, at, pressure[i] * distance, derivative[i] * distance)
         image, a = (m - 1) / (m + 1), 1 / PULSE_WIDTH**2
         for i in range(length):
             t = i - before

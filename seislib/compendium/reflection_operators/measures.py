@@ -1,0 +1,53 @@
+"""What notebook 5 measures on its gathers."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.signal import hilbert, resample
+
+from seislib._checks import Floats
+from seislib.models.section import Section
+
+_FINER = 16  # peaks are read from traces resampled this many times more finely
+
+
+def misfit(gather: Section, truth: Section, keep: ArrayLike = True) -> float:
+    """Return the relative L2 misfit in per cent, over the samples to ``keep``; no scale is fitted."""
+    return float(
+        100
+        * np.linalg.norm((gather.values - truth.values) * keep)
+        / np.linalg.norm(truth.values * keep)
+    )
+
+
+def trace_misfits(gather: Section, truth: Section) -> Floats:
+    """Return each trace's relative L2 misfit, in per cent."""
+    error = np.linalg.norm(gather.values - truth.values, axis=1)
+    return 100 * error / np.linalg.norm(truth.values, axis=1)
+
+
+def difference(gather: Section, other: Section) -> Section:
+    """Return one gather less another."""
+    return Section(gather.values - other.values, gather.x, gather.step)
+
+
+def peaks(gather: Section) -> Floats:
+    """Return each trace's greatest absolute value."""
+    return np.abs(resample(gather.values, _FINER * len(gather.samples), axis=1)).max(axis=1)
+
+
+def pick(gather: Section, offset: float, near: float, within: float = 0.03) -> tuple[float, float]:
+    """Return the time and height of the envelope's peak ``within`` seconds of the time ``near``."""
+    trace = gather.values[np.argmin(np.abs(gather.x - offset))]
+    envelope = np.abs(hilbert(resample(trace, _FINER * len(trace))))
+    time = gather.step / _FINER * np.arange(len(envelope))
+    best = np.argmax(envelope * (np.abs(time - near) <= within))
+    return float(time[best]), float(envelope[best])
+
+
+def around(gather: Section, times: Floats, within: float) -> np.ndarray:
+    """Mark the samples ``within`` seconds of each trace's time; a NaN takes its neighbour's."""
+    known = np.isfinite(times)
+    return (
+        np.abs(gather.samples - np.interp(gather.x, gather.x[known], times[known])[:, None])
+        <= within
+    )
