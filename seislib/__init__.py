@@ -15,6 +15,7 @@ _EXPORTS = {
     "models.medium": ["Medium"],
     "models.layered": ["LayeredModel"],
     "models.profile": ["Profile"],
+    "models.picks": ["Picks", "RmsPicks"],
     "models.coefficients": ["zoeppritz", "scattering_matrix"],
     "models.avo": ["aki_richards", "shuey"],
     "rays.eikonal": ["traveltime", "surface_traveltime"],
@@ -31,14 +32,19 @@ _EXPORTS = {
     "waves.acoustic": ["acoustic_gather"],
     "waves.elastic": ["elastic_gather"],
     "waves.kirchhoff": ["kirchhoff_gather"],
+    "waves.plane_reflection": ["plane_reflection"],
+    "waves.reflection_operator": ["effective_coefficient"],
+    "waves.aperture": ["hidden_share"],
+    "waves.axisymmetric": ["axisymmetric_gather"],
     "waves.shots": ["many_shots"],
     "imaging.image_rays": ["image_rays"],
     "imaging.depth": ["time_to_depth", "depth_to_time"],
+    "imaging.conversion": ["convert_to_depth"],
     "imaging.migration": ["time_migration"],
     "io.sections": ["read_section", "write_section"],
     "io.velocity": ["read_velocity", "write_velocity"],
     "io.profiles": ["read_profile", "write_profile"],
-    "io.picks": ["read_picks", "write_picks"],
+    "io.picks": ["read_picks", "write_picks", "read_rms_picks", "write_rms_picks"],
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
 

@@ -4,7 +4,18 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "seislib"
 # A part imports from itself and from the rows before its own. Within its row, plot may use io.
-ROWS = ["_checks", "_jit", "formulae", "models", "rays", "waves", "imaging", "io", "plot"]
+ROWS = [
+    "_checks",
+    "_memory",
+    "_jit",
+    "formulae",
+    "models",
+    "rays",
+    "waves",
+    "imaging",
+    "io",
+    "plot",
+]
 ROWS += ["compendium", "cli", "__main__"]
 
 

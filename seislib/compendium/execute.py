@@ -2,6 +2,8 @@
 
 import os
 import re
+import signal
+import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -24,6 +26,16 @@ def execute(
 
     A cell that fails raises RuntimeError, with a one-line message.
     """
+    signals: list[int] = []
+    on_start = options.pop("on_notebook_start", lambda **_: None)
+
+    def start(**arguments: Any) -> None:
+        # nbclient answers Ctrl-C by killing the kernel, which must not pass for a crash.
+        if os.name == "posix" and threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, lambda number, _: signals.append(number))
+        on_start(**arguments)
+
     # With no kernel folders to search, "python3" means this interpreter and no other.
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     client = NotebookClient(
@@ -33,6 +45,7 @@ def execute(
         store_widget_state=False,
         coalesce_streams=True,
         extra_arguments=["--log-level=ERROR"],
+        on_notebook_start=start,
         on_cell_executed=lambda **_: on_cell(),
         **options,
     )
@@ -43,3 +56,6 @@ def execute(
         raise RuntimeError(f"code cell {client.code_cells_executed} failed: {cause}") from error
     except DeadKernelError as error:
         raise RuntimeError("the kernel was stopped before the notebook ended") from error
+    finally:
+        if signals:
+            raise KeyboardInterrupt

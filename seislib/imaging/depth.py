@@ -3,12 +3,11 @@
 import numpy as np
 
 from seislib._checks import Floats, instance, positive
+from seislib._memory import require_memory
 from seislib.imaging.image_rays import image_rays, smoothed_model
 from seislib.imaging.resampling import resample
 from seislib.models.grid import Grid
 from seislib.models.section import Section
-
-_MOST_SAMPLES = 5e8  # 12 GB with their coordinates
 
 
 def time_to_depth(
@@ -74,11 +73,7 @@ def depth_to_time(
     rays = None if vertical else image_rays(model)
     node_time = rays.time.values if rays else vertical_time(model)
     count = np.floor(node_time.max() / step + 1e-6) + 1
-    if count * len(columns) > _MOST_SAMPLES:
-        raise ValueError(
-            f"step must give at most {_MOST_SAMPLES:g} samples, "
-            f"got {step:g} s, which gives {count * len(columns):g}"
-        )
+    require_memory(48 * count * len(columns), f"a time image with a step of {step:g} s")
     times = step * np.arange(count)
     if rays:
         x, z = rays.paths(columns, times)

@@ -76,3 +76,14 @@ def test_nbval_fails_on_a_changed_number_unless_its_data_are_missing(write, tmp_
     assert "7_demo.ipynb::Cell 1" in run.stdout
     assert "1 failed, 2 passed" in run.stdout
     assert "No copy of marmousi" in run.stdout
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_an_interrupted_run_leaves_the_old_figures(write, capsys):
+    write(DRAW, f"import os, time; os.kill({os.getpid()}, 2); time.sleep(60)")
+    old = Path("figures/7_demo/fig1.png")
+    old.parent.mkdir(parents=True)
+    old.write_text("old")
+    assert main(["figures"]) == 130
+    assert capsys.readouterr().err.endswith("interrupted\n")
+    assert [path.read_text() for path in old.parent.iterdir()] == ["old"]
