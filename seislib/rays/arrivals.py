@@ -174,12 +174,12 @@ class Survey:
     def _distinct(self, rays: Floats) -> Floats:
         """Keep one of each ray: at a pinch-out two sequences share it, and at a focus a fan."""
         rays = rays[np.lexsort(rays[:, [column.ANGLE, column.ROUTE, column.RECEIVER]].T)]
-        focus = 100 * TOUCHING * self.part.size
+        focus = 1e-4 * rays[:, column.ACROSS]
         steps, at_focus = np.abs(np.diff(rays[:, :4], axis=0)), rays[:, column.IN_PLANE] < focus
         same = (steps[:, column.RECEIVER] == 0) & (steps[:, column.ROUTE] == 0)
         same &= steps[:, column.TIME] <= 1e-7 * rays[1:, column.TIME]
         same &= (steps[:, column.ANGLE] < 1e-7) | (at_focus[1:] & at_focus[:-1])
-        rays[at_focus, column.IN_PLANE] = focus
+        rays[at_focus, column.IN_PLANE] = focus[at_focus]  # which keeps the amplitude finite
         return np.delete(rays, np.flatnonzero(same) + 1, axis=0)
 
     def _refuse_bad_ground(self, rays: Floats, paths: Floats) -> None:

@@ -57,6 +57,8 @@ def interface_nodes(model: LayeredModel, interface: int, x: ArrayLike) -> Floats
     instance("model", model, LayeredModel)
     _require_number("interface", interface, 0, len(model.interfaces))
     x = finite_array("x", x, 1)
+    if x.size == 0:
+        raise ValueError("x must hold at least one position, got none")
     depths = np.array([sample(field, x, 0) for field in (0.0, *model.interfaces)])
     refuse_crossings(model, x, depths)
     return np.column_stack([x, depths[interface]])
@@ -109,7 +111,7 @@ def chain(
     ``time`` is shaped (1, receivers).
     """
     source, receivers = point("source", source, 2), points("receivers", receivers, 2)
-    layers, interfaces = _route(model, source, receivers, reflections)
+    layers, interfaces = route(model, source, receivers, reflections)
     return _chain(
         model, layers, [source, *(interface_nodes(model, k, x) for k in interfaces), receivers]
     )
@@ -125,7 +127,7 @@ def refine(
     """
     source, receiver = point("source", source, 2), point("receiver", receiver, 2)
     best = chain(model, source, receiver, reflections, x)
-    layers, interfaces = _route(model, source, receiver[None], reflections)
+    layers, interfaces = route(model, source, receiver[None], reflections)
     length = float(np.linalg.norm(np.diff(best.path(0, 0), axis=0), axis=1).sum())
     step = float(np.diff(np.unique(x)).max(initial=0)) / 2 or length / 100
     offsets = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4])  # ties stay in the middle
@@ -148,7 +150,7 @@ def _chain(model: LayeredModel, layers: list[int], nodes: list[Floats]) -> Propa
     return functools.reduce(convolve, (layer_propagator(model, k, *ends) for k, ends in legs))
 
 
-def _route(
+def route(
     model: LayeredModel, source: Floats, receivers: Floats, reflections: Any
 ) -> tuple[list[int], list[int]]:
     """Return the layers that a wave passes, counted from 1, and the interfaces between them."""

@@ -274,7 +274,7 @@ def _find_roots(
         near = _beside(_leg_nodes(work, _PROBE, j), x, z)
         miss, q = near[:2]
         # Rounding, or a kink in the velocity, can leave a small jump where the root should be.
-        spent = gap < 1e-14
+        spent = gap < 1e-14 or (a != 0 and not low < angle < high)
         close = abs(miss) <= max(exact, tolerance * min(abs(q), part.size))
         if not exploring and (spent or close):
             if abs(miss) < 1e-4 * part.size:

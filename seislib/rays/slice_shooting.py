@@ -65,7 +65,7 @@ def _rates(fields: Floats, layer: int, state: State) -> tuple[State, float, floa
     return rates, bend, vx, vz, abs(vxx) + abs(vxz) + abs(vzz)
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, forceinline=True)
 def _exit(part: Slice, layer: int, state: State, limit: float) -> tuple[float, int]:
     """Follow the tangent for up to ``limit``, and return its length and how it ends.
 
@@ -188,7 +188,7 @@ def shoot(part: Slice, shot: Any, angle: float, nodes: Floats, legs: Floats) -> 
 
     ``shot`` is (x, z, layer, reflections) of the source, and ``angle`` runs from straight down
     towards +x, in radians. The ray reflects when it first meets the next interface in its list
-    from the right side, and passes through all others.
+    from the right side, and passes through the others.
     """
     x, z, layer, reflections = shot
     v, touching = _velocity(part, layer, x, z), TOUCHING * part.size
@@ -218,13 +218,13 @@ def shoot(part: Slice, shot: Any, angle: float, nodes: Floats, legs: Floats) -> 
             if side * (depth_at(part, beyond + (side > 0), state[X])[0] - depth) > touching:
                 break
             beyond += side
+        top, base = min(layer, beyond) + 1, max(layer, beyond)  # the interfaces that meet here
         reflects = False
-        if done < len(reflections):
-            wanted = reflections[done]
-            from_above = wanted > (reflections[done - 1] if done else shot[2])
-            reflects = from_above == (side > 0) and min(layer, beyond) < wanted <= max(
-                layer, beyond
-            )
+        if done < len(reflections) and top <= reflections[done] <= base:
+            behind = reflections[done - 1] if done else shot[2]
+            reflects = (reflections[done] > behind) == (side > 0)
+        # A ray that crossed its last reflector would have no reciprocal, so it ends here.
+        passes = beyond >= 0 and not (done and top <= reflections[done - 1] <= base)
         after = layer if reflects or beyond < 0 else beyond
         old, v = _velocity(part, layer, state[X], depth), _velocity(part, after, state[X], depth)
         state, leg[COS_OUT], cosine = _scatter(state, slope, second, old, v, reflects)
@@ -232,7 +232,7 @@ def shoot(part: Slice, shot: Any, angle: float, nodes: Floats, legs: Floats) -> 
         at_once = count == 1 and nodes[i, LENGTH] < 20 * _SHORTEST_STEP * part.size
         if at_once and _clearance(part, layer, x, z) <= touching:
             return int(straight)  # a source on an interface sends this ray into the other layer
-        if not (cosine > 0 and v[0] > 0 and (reflects or beyond >= 0)) or i + 3 >= len(nodes):
+        if not (cosine > 0 and v[0] > 0 and (reflects or passes)) or i + 3 >= len(nodes):
             return count
         route = (route * 1000003 + 2 * beyond + 2 + reflects) & 0xFFFFFFFFFF
         i, done, layer = i + 1, done + reflects, after

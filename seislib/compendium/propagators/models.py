@@ -1,0 +1,39 @@
+"""The models and the survey of notebook 2. The paper gives only "three layers" and the shot's x."""
+
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from seislib.models.grid import Grid
+from seislib.models.layered import LayeredModel
+from seislib.models.medium import Medium
+from seislib.waves.wavelets import ricker
+
+x = sp.Symbol("x")
+
+MEDIA = (Medium(2000, 1200, 1900), Medium(2800, 1600, 2250), Medium(3700, 2100, 2500))
+CURVED = LayeredModel(
+    MEDIA, [400 + 35 * sp.sin((x - 800) / 380), 1330 - 90 * sp.exp(-(((x - 1500) / 600) ** 2))]
+)
+FLAT = LayeredModel(MEDIA, [400, 1300])
+
+SOURCE = (1000.0, 30.0)
+RECEIVERS = np.column_stack([np.linspace(0, 2500, 101), np.zeros(101)])
+FREQUENCY, DELAY, DT = 20.0, 0.075, 0.002
+WAVELET = ricker(DT * np.arange(1200), FREQUENCY, DELAY)
+# What the finite differences model, and so what the rays must, to compare like with like.
+LIKE_THE_GRID: dict[str, Any] = {"line_source": True, "ghost": True, "free_surface": True}
+MESH: dict[str, Any] = {"spacing": 5.0, "extent": (-100, 2600, 0, 1400)}
+
+
+def syncline(relief: float) -> LayeredModel:
+    """Return two layers, with a trough ``relief`` m deep beneath the shot."""
+    nodes = np.linspace(-1000, 3000, 201)
+    depth = 600 + relief * np.exp(-(((nodes - SOURCE[0]) / 400) ** 2))
+    return LayeredModel(MEDIA[:2], [Grid(depth, 20, nodes[0])])
+
+
+def fault() -> LayeredModel:
+    """Return two layers, whose interface drops by 200 m at x = 1200 m."""
+    return LayeredModel(MEDIA[:2], [sp.Piecewise((400, x < 1200), (600, True))])

@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+import sympy as sp
+from numpy.testing import assert_allclose
+from scipy.special import dawsn
+
+import seislib as sl
+
+x = sp.Symbol("x")
+MEDIA = [sl.Medium(2000, 1200, 1900), sl.Medium(2800, 1600, 2250), sl.Medium(3700, 2100, 2500)]
+FLAT, UNIFORM = sl.LayeredModel(MEDIA, [400, 900]), sl.LayeredModel(MEDIA[:1], [])
+DT = 0.002
+TIME = DT * np.arange(700)
+WAVELET = sl.ricker(TIME, 20, 0.08)
+
+
+def gather(model, source, receivers, **options):
+    return sl.ray_gather(model, source, receivers, WAVELET, DT, **options).values
+
+
+@pytest.mark.parametrize(("component", "share"), [("x", -0.6), ("z", 0.8), ("ray", 1)])
+@pytest.mark.parametrize("line_source", [False, True])
+def test_the_direct_wave_is_the_delayed_wavelet(component, share, line_source):
+    options = {"sequences": [()], "component": component, "line_source": line_source}
+    section = sl.ray_gather(UNIFORM, (0, 0), [(-300.3, 400.4)], WAVELET, DT, **options)
+    expected = share * sl.ricker(TIME, 20, 0.08 + 0.25025) / 500.5 ** (0.5 if line_source else 1)
+    assert (section.x.tolist(), section.step) == ([-300.3], DT)
+    assert_allclose(section.values[0], expected, atol=2e-5 * np.abs(expected).max())
+
+
+def test_a_complex_amplitude_rotates_the_wavelet():
+    ((ray,),) = sl.arrivals(FLAT, (0, 0), [(1200, 0)], (1,))
+    u = np.pi * 20 * (TIME - 0.08 - ray.time)
+    hilbert = 2 / np.sqrt(np.pi) * (u + (1 - 2 * u**2) * dawsn(u))  # it turns cosines into sines
+    expected = ray.amplitude.real * sl.ricker(u, 1 / np.pi) + ray.amplitude.imag * hilbert
+    trace = gather(FLAT, (0, 0), [(1200, 0)], sequences=[(1,)], component="ray")[0]
+    assert abs(ray.amplitude.imag) > 0.3 * abs(ray.amplitude)
+    assert_allclose(trace, expected, atol=1e-4 * abs(ray.amplitude))
+
+
+def test_waves_add_and_the_default_is_the_primaries():
+    receivers = [(500, 0), (-100, 0), (0, 600)]
+    apart = sum(gather(FLAT, (0, 20), receivers, sequences=[s]) for s in [(1,), (2,)])
+    assert_allclose(gather(FLAT, (0, 20), receivers), apart, atol=1e-9)
+    assert not gather(UNIFORM, (0, 20), receivers).any()
+
+
+def test_late_waves_do_not_wrap_round():
+    traces = gather(UNIFORM, (0, 0), [(0, 2700), (0, 3000), (0, 6000)], sequences=[()])
+    assert np.abs(traces[:, :600]).max() < 1e-9
+
+
+def test_a_pinch_out_reflects_once():
+    wedge = sl.LayeredModel(MEDIA, [400, sp.Max(400, 0.2 * x)])
+    merged, shot = sl.LayeredModel(MEDIA[::2], [400]), ((0, 0), [(0, 0), (300, 0)])
+    ours = gather(wedge, *shot, sequences=sl.reflection_sequences(wedge, 1))
+    assert_allclose(ours, gather(merged, *shot, sequences=[(1,), (1, 0, 1)]), atol=1e-8)
+
+
+def test_ghosts_are_the_limits_of_shallow_points():
+    sea = sl.LayeredModel([sl.Medium(1500), MEDIA[1]], [400])
+    plain = gather(sea, (0, 0), [(300, 0)])
+    size = np.abs(plain).max()
+    assert np.abs(gather(sea, (0, 0), [(300, 0)], ghost=True)).max() < 1e-3 * size
+    for depth in (0, 0.01):
+        doubled = gather(sea, (0, 0), [(300, depth)], free_surface=True)
+        assert_allclose(doubled, 2 * plain, atol=1e-4 * size)
+
+
+@pytest.mark.parametrize("component", ["x", "z"])
+def test_a_reflection_and_its_ghost_match_the_full_wave(component):
+    model = sl.LayeredModel(MEDIA[:2], [500 + 30 * sp.sin(x / 300)])
+    shot = (model, (0, 60), [(-250, 0), (300, 0)], WAVELET[:340], DT)
+    options = {"line_source": True, "ghost": True, "free_surface": True}
+    rays = sl.ray_gather(*shot, component=component, **options).values[:, 255:]
+    mesh = {"spacing": 3.5, "extent": (-400, 450, 0, 600)}
+    grid = sl.elastic_gather(*shot, component=component, **mesh).values[:, 255:]
+    assert np.linalg.norm(rays - grid) < 0.08 * np.linalg.norm(grid)
+
+
+def test_the_wave_past_a_caustic_matches_the_full_wave():
+    # The contrast is in density alone, so that nothing converts and nothing is refracted.
+    model = sl.LayeredModel(
+        [sl.Medium(2000), sl.Medium(2000, 0, 3000)], [500 + 500 * sp.exp(-((x / 500) ** 2))]
+    )
+    shot = (model, (0, 10), [(0, 20)], sl.ricker(TIME[:600], 30, 0.05), DT)
+    rays = sl.ray_gather(*shot, line_source=True).values[0, 490:545]
+    mesh = {"spacing": 6, "extent": (-700, 700, 0, 1050), "free_surface": False}
+    grid = sl.elastic_gather(*shot, **mesh).values[0, 490:545]
+    assert np.linalg.norm(rays - grid) < 0.15 * np.linalg.norm(grid)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"wavelet": []}, "wavelet must not be empty"),
+        ({"wavelet": [[1, 2]]}, "wavelet must be a 1-D"),
+        ({"wavelet": [np.nan]}, "wavelet must be finite"),
+        ({"receivers": []}, "receivers must not be empty"),
+        ({"dt": 0}, "dt must be positive"),
+        ({"component": "y"}, "component must be one of"),
+        ({"sequences": 1}, "sequences must be a list"),
+        ({"sequences": (1, 0, 1)}, "each of sequences must be a list"),
+        ({"sequences": [(1, 2)]}, r"\(1, 2\) is impossible"),
+    ],
+)
+def test_bad_input_is_named(changes, message):
+    good = {"model": FLAT, "source": (0, 0), "receivers": [(9, 0)], "wavelet": WAVELET, "dt": DT}
+    with pytest.raises(ValueError, match=message):
+        sl.ray_gather(**good | changes)
+
+
+@pytest.mark.parametrize("wavelet", [[1], [0, 0, 0]])
+def test_the_shortest_records_are_empty(wavelet):
+    assert sl.ray_gather(FLAT, (0, 0), (9, 0), wavelet, DT).values.tolist() == [[0] * len(wavelet)]
