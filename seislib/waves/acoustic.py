@@ -81,7 +81,6 @@ def acoustic_gather(
     x, z, velocity = _mesh(model, layers, ends, signal, spacing, extent, free_surface)
     densities = [medium.rho for medium in layers.media]
     uniform_density = all(isinstance(rho, float) and rho == densities[0] for rho in densities)
-    require_memory(x, z, scalar.BYTES_A_NODE if velocity is not None else fluid.BYTES_A_NODE)
 
     taps = Receivers(0, z.interpolation(stations[:, 1]), x.interpolation(stations[:, 0]))
     if uniform_density:
@@ -92,7 +91,7 @@ def acoustic_gather(
     else:
         system = fluid.fluid_system(layers, x, z)
         clock = signal.clock(system.stable_step(), time_step)
-        require_memory(x, z, fluid.BYTES_A_NODE, clock.steps * len(stations))
+        require_memory(x, z, fluid.BYTES_A_NODE, clock.steps, len(stations))
         rho = properties_at(layers, shots.axes[0][:, None], 0, shots.axes[1])[2]
         volume = _on_mesh(shots.values / rho, shots, x, z)
         traces = fluid.solve_fluid(system, clock, signal, volume, taps, progress)
@@ -139,5 +138,7 @@ def _mesh(
             return x, z, model.values.T[np.ix_(j.astype(int), i.astype(int))]
         spacing = min(model.spacing) if spacing is None else spacing
         extent = spans if extent is None else extent
-    x, z = plan_mesh(layers, ends, signal, spacing, extent, edges=edges)
+    x, z = plan_mesh(
+        layers, ends, signal, spacing, extent, bytes_a_node=fluid.BYTES_A_NODE, edges=edges
+    )
     return x, z, None

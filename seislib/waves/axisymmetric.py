@@ -69,10 +69,10 @@ def axisymmetric_gather(
         signal,
         spacing,
         None,
+        bytes_a_node=BYTES_A_NODE,
         edges=("axis", "absorbing"),
         origin=origin,
     )
-    require_memory(r, z, BYTES_A_NODE)
     r = replace(r, high=max(r.high, _silent_radius(model, r, z, shot, ends["receivers"], signal)))
     require_memory(r, z, BYTES_A_NODE)
     _require_symmetric_fluids(model, shot, r, z)
@@ -81,7 +81,7 @@ def axisymmetric_gather(
     layered = fluid_system(model, r, z, origin)
     uniform = replace(fluid_system(LayeredModel([top], []), r, z), fastest=layered.fastest)
     clock = signal.clock(min(layered.stable_step(), uniform.stable_step()), None)
-    require_memory(r, z, BYTES_A_NODE, 2 * clock.steps * len(stations))
+    require_memory(r, z, BYTES_A_NODE, clock.steps, 2 * len(stations))
     taps = Receivers(0, r.interpolation(radius), z.interpolation(stations[:, 2]))
     line = spread(np.full((1, 1), 1 / (top.rho * z.step)), z.interpolation(shot[2:]), z.count)
     volume = np.pad(_rings() / r.step, (0, r.count - 4))[:, None] * line.T
@@ -97,7 +97,7 @@ def _silent_radius(
     """Return the radius from which no reflected wave can reach an (r, z) receiver in time.
 
     The outer absorbing layer ignores its own curvature, and so returns about 1 / (4kr) of a wave.
-    The earliest such echo is a head wave at the greatest speed, along the interface's highest level.
+    The earliest such echo is a head wave at the greatest speed, at the interface's highest level.
     """
     origin = (source[0], source[1])
     fastest = Cells(model, r, z, origin=origin).extremes(lambda vp, vs, rho: vp)[1].max()

@@ -133,8 +133,9 @@ def _prepare(
 ) -> tuple[System, Clock]:
     ends = {"source": source[None], "receivers": receivers}
     edges = ("absorbing", "free" if free_surface else "absorbing")
-    x, z = plan_mesh(model, ends, signal, spacing, extent, shear=True, edges=edges)
-    require_memory(x, z, _BYTES_A_NODE)
+    x, z = plan_mesh(
+        model, ends, signal, spacing, extent, bytes_a_node=_BYTES_A_NODE, shear=True, edges=edges
+    )
     coefficients = [
         Cells(model, x, z, (1, 0)).buoyancy(horizontal=True),
         Cells(model, x, z, (0, 1)).buoyancy(horizontal=False),
@@ -142,10 +143,24 @@ def _prepare(
         1 / Cells(model, x, z, (1, 1)).mean(_shear_compliance),
     ]
     fastest = cells.extremes(lambda vp, vs, rho: vp)[1].max()
-    system = System(z, x, _STAGES, coefficients, surface.differences(z), fastest)
+    system = System(z, x, _STAGES, coefficients, surface.differences(z), fastest, _guides(cells))
     clock = signal.clock(system.stable_step(), time_step)
-    require_memory(x, z, _BYTES_A_NODE, clock.steps * len(receivers))
+    require_memory(x, z, _BYTES_A_NODE, clock.steps, len(receivers))
     return system, clock
+
+
+def _guides(cells: Cells) -> tuple[bool, bool]:
+    """Tell whether a solid varies along the top or bottom edge, and along a side."""
+    rigidity = cells.mean(lambda vp, vs, rho: rho * vs**2)
+    ratio = cells.mean(lambda vp, vs, rho: vs / vp)
+    ends, sides = (
+        any(
+            np.ptp(np.take(v, [0, -1], axis), 1 - axis).max() > 0.01 * v.max()
+            for v in (rigidity, ratio)
+        )
+        for axis in (0, 1)
+    )
+    return ends, sides
 
 
 def _shear_compliance(vp: Any, vs: Any, rho: Any) -> Any:

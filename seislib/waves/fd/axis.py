@@ -11,8 +11,6 @@ from seislib.waves.fd.stencils import Stencil, sinc_weights
 ABSORBER = 28  # nodes in a perfectly matched layer
 BORDER = ABSORBER + 4  # nodes added beyond an absorbing edge; the stencil reaches four
 LANES = 16  # single-precision numbers in a cache line
-_ATTENUATION = 70.0  # nepers there and back: enough for a wave that only grazes the layer
-_PROFILE_POWER = 4
 
 
 @dataclass(frozen=True)
@@ -44,22 +42,13 @@ class Axis:
         """Return the positions of the nodes."""
         return self.first + self.step * (np.arange(self.count) + half / 2)
 
-    def absorber(self, speed: float, frequency: float, time_step: float) -> np.ndarray:
-        """Return b and a, as [half, 2, node], of the layer's memory: m ← b m + a ∂u.
-
-        This is the convolutional perfectly matched layer, in which ∂u + m stands for ∂u.
-        """
-        index = np.arange(self.count) + np.array([[0], [0.5]])
+    def penetration(self, half: int = 0) -> Floats:
+        """Return how far each node lies into an absorbing layer, from 0 (outside) to 1."""
+        index = np.arange(self.count) + half / 2
         depth = index - (self.count - 1 - ABSORBER)
         if self.edge == "absorbing":
             depth = np.maximum(depth, ABSORBER - index)
-        depth = np.clip(depth / ABSORBER, 0, 1)
-        peak = (_PROFILE_POWER + 1) * speed * _ATTENUATION / (2 * ABSORBER * self.step)
-        damping = peak * depth**_PROFILE_POWER
-        rate = damping + np.pi * frequency * (1 - depth)
-        decay = np.exp(-rate * time_step)
-        gain = (decay - 1) * damping / np.where(rate > 0, rate, 1)
-        return np.stack([decay, gain], axis=1).astype(np.float32)
+        return np.clip(depth / ABSORBER, 0, 1)
 
     def difference(self, stencil: Stencil, half: int = 0) -> tuple[np.ndarray, Floats]:
         """Return a difference as a banded matrix: each row's first column, and its weights.

@@ -112,6 +112,11 @@ def run(
     for start, stop in clock.batches(progress):
         advance(start, stop, contacts)
         traces[start:stop] = np.add.reduceat(contacts.readings[: stop - start, by_owner], firsts, 1)
+        if not np.isfinite(traces[stop - 1]).all():
+            raise FloatingPointError(
+                f"the waves grew without bound by {stop * clock.step:.3g} s: an absorbing edge "
+                "cannot hold this model, so move the edges with extent, or shorten the record"
+            )
     return clock.record(traces, lag) * (strength * size)
 
 

@@ -1,7 +1,5 @@
 """Fluids of varying density, in a plane or about a vertical axis."""
 
-import numpy as np
-
 from seislib._checks import Floats
 from seislib.models.layered import LayeredModel
 from seislib.waves.fd.axis import Axis

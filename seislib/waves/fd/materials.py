@@ -182,8 +182,9 @@ def _properties(medium: Medium, number: int, at: tuple[Any, ...], used: Any) -> 
     ):
         if np.all(good):
             continue
-        if (bad := ~good & used).any():
-            value, x, z = (np.broadcast_to(a, bad.shape)[bad][0] for a in (values, at[0], at[2]))
+        bad, *places = np.broadcast_arrays(~good & used, values, at[0], at[2])
+        if bad.any():
+            value, x, z = (a[bad][0] for a in places)
             raise ValueError(
                 f"{name} of medium {number} must be {expected} on the whole mesh, "
                 f"got {value:g} at x = {x:g} m, z = {z:g} m"

@@ -2,6 +2,9 @@
 
 import warnings
 from dataclasses import dataclass
+from inspect import currentframe
+from itertools import takewhile
+from traceback import walk_stack
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,7 @@ from seislib.waves.fd.clock import Clock
 from seislib.waves.fd.materials import Cells
 
 MEMORY_LIMIT = 4e9  # bytes
+_BYTES_A_LAYER = 40  # at each node, while the cells are averaged
 _PROBES = 200  # cells along each side of the coarse look at a model
 _SAFETY = 0.95
 _DEFAULT_NODES = 6  # in the shortest wavelength
@@ -76,9 +80,9 @@ def require_inside(name: str, positions: Floats, x: Axis, z: Axis) -> None:
         require(name, values, inside, f"within {axis.low:g} <= {label} <= {axis.high:g} m")
 
 
-def require_memory(x: Axis, z: Axis, bytes_a_node: int, trace_samples: int = 0) -> None:
+def require_memory(x: Axis, z: Axis, bytes_a_node: int, steps: int = 0, traces: int = 0) -> None:
     """Raise, before anything is allocated, if a run would need too much memory."""
-    needed = float(x.count) * z.count * bytes_a_node + 16.0 * trace_samples
+    needed = float(x.count) * z.count * bytes_a_node + steps * (1000.0 + 12 * traces)
     if needed > MEMORY_LIMIT:
         raise ValueError(
             f"spacing {x.step:g} m makes a mesh of {x.count} x {z.count} nodes, which with its "
@@ -90,14 +94,19 @@ def require_memory(x: Axis, z: Axis, bytes_a_node: int, trace_samples: int = 0) 
 def check_sampling(spacing: float, slowest: float, signal: Signal) -> None:
     """Refuse a mesh that cannot carry the wavelet, and warn of one that disperses it."""
     nodes = slowest / signal.highest / spacing
+    better = spacing * nodes / _DEFAULT_NODES
     advice = (
         f"the wavelet reaches {signal.highest:.3g} Hz and the slowest wave travels at "
-        f"{slowest:g} m/s, so use a spacing of {spacing * nodes / _DEFAULT_NODES:.3g} m or a smoother wavelet"
+        f"{slowest:g} m/s, so use a spacing of {better:.3g} m or a smoother wavelet"
     )
     if slowest / signal.strongest < 2 * spacing:
         raise ValueError(f"spacing {spacing:g} m is too coarse to carry the wave: {advice}")
     if nodes < _FEWEST_NODES:
-        warnings.warn(f"spacing {spacing:g} m is coarse, and disperses: {advice}", stacklevel=4)
+        modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
+        ours = len(list(takewhile(lambda name: name.startswith("seislib."), modules)))
+        warnings.warn(
+            f"spacing {spacing:g} m is coarse, and disperses: {advice}", stacklevel=ours + 1
+        )
 
 
 def plan_mesh(
@@ -107,6 +116,7 @@ def plan_mesh(
     spacing: Any,
     extent: Any,
     *,
+    bytes_a_node: int,
     shear: bool = False,
     edges: tuple[str, str] = ("absorbing", "absorbing"),
     origin: tuple[float, float] = (0, 0),
@@ -137,6 +147,7 @@ def plan_mesh(
     for name, group in ends.items():
         require_inside(name, group, x, z)
     check_sampling(spacing, slowest, signal)
+    require_memory(x, z, bytes_a_node + _BYTES_A_LAYER * len(model.media))
     return x, z
 
 
@@ -187,7 +198,12 @@ def _default_extent(
     least = widened(core, wavelength / 2 + 0.02 * np.ptp(core, axis=1)[::-1, None])
     box = least
     for _ in range(12):
-        cells, *axes = _probe(model, box, origin)
+        try:
+            cells, *axes = _probe(model, box, origin)
+        except ValueError as error:
+            raise ValueError(
+                f"{error}; by default the mesh goes as far as the record hears"
+            ) from None
         speed = fastest(cells)
         grown = np.array(
             [_reach(a, speed.max(axis=k), core[k], signal.duration) for k, a in enumerate(axes)]

@@ -7,12 +7,13 @@ from numba import prange
 
 from seislib._checks import Floats
 from seislib._jit import threaded
+from seislib.waves.fd.absorber import Absorber, absorbed
 from seislib.waves.fd.axis import BORDER, LANES, Axis
 from seislib.waves.fd.contacts import Contacts, Receivers, exchange, run
 from seislib.waves.fd.lanes import load, store
 from seislib.waves.fd.plan import Signal, require_memory
 from seislib.waves.fd.stencils import CENTRED, SECOND
-from seislib.waves.fd.storage import absorbed, down_rows, row_kernel, stored, zero_fields
+from seislib.waves.fd.storage import down_rows, row_kernel, stored, zero_fields
 from seislib.waves.fd.sweep import PASSES, Tasks, sweep
 
 BYTES_A_NODE = 80
@@ -57,16 +58,17 @@ def solve_scalar(
     fastest = velocity.max()
     stable = 2 / fastest / np.sqrt(np.abs(SECOND[1]).sum() * (x.step**-2 + z.step**-2))
     clock = signal.clock(stable, time_step)
-    require_memory(x, z, BYTES_A_NODE, clock.steps * len(receivers.down[0]))
+    require_memory(x, z, BYTES_A_NODE, clock.steps, len(receivers.down[0]))
     courant = (velocity * (clock.step / x.step)) ** 2
+    absorber = Absorber(fastest, signal.strongest, clock.step)
     aspect = x.step / z.step
     first, curve = z.difference((SECOND[0], _balanced(aspect**2)))
     operators = _Operators(
         first,
         curve.astype(np.float32),
         (z.difference(CENTRED)[1] * aspect).astype(np.float32),
-        z.absorber(fastest, signal.strongest, clock.step)[0],
-        x.absorber(fastest, signal.strongest, clock.step)[0],
+        absorber.recursion(z.step, z.penetration()),
+        absorber.recursion(x.step, x.penetration()),
         BORDER if z.edge == "absorbing" else 0,
     )
     mesh = (stored([courant], z, x)[0], zero_fields(4, z, x), operators)

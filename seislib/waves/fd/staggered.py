@@ -12,6 +12,7 @@ from numba import prange
 
 from seislib._checks import Floats
 from seislib._jit import threaded
+from seislib.waves.fd.absorber import Absorber, absorbed
 from seislib.waves.fd.axis import BORDER, LANES, Axis
 from seislib.waves.fd.clock import Clock
 from seislib.waves.fd.contacts import Contacts, Receivers, exchange, no_contacts, run
@@ -19,7 +20,6 @@ from seislib.waves.fd.lanes import load, store
 from seislib.waves.fd.plan import Signal
 from seislib.waves.fd.stencils import STAGGERED
 from seislib.waves.fd.storage import (
-    absorbed,
     aligned_zeros,
     down_rows,
     row_kernel,
@@ -54,6 +54,7 @@ class System:
     coefficients: list[Floats]
     differences: list[tuple[np.ndarray, Floats]]  # from row to row, onto nodes and onto halves
     fastest: float
+    guides: tuple[bool, bool] = (False, False)  # do the end rows, and columns, guide elastic waves?
 
     def stable_step(self) -> float:
         """Return a time step that is certainly stable, in s.
@@ -64,7 +65,7 @@ class System:
         """
         size = [np.abs(c) for c in self.coefficients]
         differences = [(first, np.abs(band)) for first, band in self.differences]
-        state = _State(self, size, differences, np.abs(STAGGERED[1]), (0, 1, 1), passes=1)
+        state = _State(self, size, differences, np.abs(STAGGERED[1]), Absorber(0, 0, 1), passes=1)
         silence = no_contacts(self.rows)
         velocities = list(self.stages[0])
         inner = state.fields[:, :, LANES : LANES + self.columns.count]
@@ -93,7 +94,7 @@ class System:
     ) -> Floats:
         """Return traces, with ``sources`` × the integrated wavelet added to their fields' rates."""
         scaled = [c * (clock.step / self.rows.step) for c in self.coefficients]
-        layer = (self.fastest, signal.strongest, clock.step)
+        layer = Absorber(self.fastest, signal.strongest, clock.step)
         state = _State(self, scaled, self.differences, STAGGERED[1], layer, PASSES)
 
         def advance(start: int, stop: int, contacts: Contacts) -> None:
@@ -109,8 +110,8 @@ class _Operators(NamedTuple):
     first: np.ndarray  # [half, row]: the first of the rows that a difference reads
     down: np.ndarray  # [half, row, tap]
     along: np.ndarray  # [tap]
-    row_layer: np.ndarray  # [half, 2, row]
-    column_layer: np.ndarray  # [half, 2, column]
+    layers: np.ndarray  # [direction, half, (decay, gain), kind of row, column]
+    kinds: np.ndarray  # [row]: 0 for all the rows between the borders
 
 
 class _Tables(NamedTuple):
@@ -130,7 +131,7 @@ class _State:
         coefficients: list[Floats],
         differences: list[tuple[np.ndarray, Floats]],
         along: Floats,
-        layer: tuple[float, float, float],
+        absorber: Absorber,
         passes: int,
     ) -> None:
         rows, columns = system.rows, system.columns
@@ -138,8 +139,7 @@ class _State:
             np.array([first for first, _ in differences]),
             np.array([band for _, band in differences], np.float32),
             along.astype(np.float32),
-            rows.absorber(*layer),
-            columns.absorber(*layer),
+            *_layers(system, absorber),
         )
         tables = _tabulate(system.stages)
         self.fields = zero_fields(len(tables.updates), rows, columns)
@@ -158,6 +158,24 @@ class _State:
         """Make the passes that start at the given half step."""
         for tasks in self._phases:
             _sweep(tasks, half_step, *self._arguments, contacts)
+
+
+def _layers(system: System, absorber: Absorber) -> tuple[np.ndarray, np.ndarray]:
+    rows, columns = system.rows, system.columns
+    absorbing = rows.penetration(0) + rows.penetration(1) > 0
+    typical = np.r_[np.argmin(absorbing), np.flatnonzero(absorbing)]
+    depths = [
+        np.broadcast_arrays(rows.penetration(half)[typical, None], columns.penetration(half))
+        for half in (0, 1)
+    ]
+    layers = [
+        [
+            absorber.recursion(rows.step, depth[own], system.guides[other] * depths[0][other])
+            for depth in depths
+        ]
+        for own, other in ((DOWN, ALONG), (ALONG, DOWN))
+    ]
+    return np.array(layers), np.cumsum(absorbing) * absorbing
 
 
 def _tabulate(stages: tuple[Stage, Stage]) -> _Tables:
@@ -226,27 +244,26 @@ def _differentiate(
     derivatives: np.ndarray,
 ) -> None:
     """Put each derivative along row ``i`` into ``scratch``, stretched in the absorbing layers."""
-    width = scratch.shape[1]
+    width, kind = scratch.shape[1], operators.kinds[i]
     for n in range(len(derivatives)):
-        field, half = fields[derivatives[n, 0]], derivatives[n, 2]
-        if derivatives[n, 1] == DOWN:
+        field, direction, half = fields[derivatives[n, 0]], derivatives[n, 1], derivatives[n, 2]
+        if direction == DOWN:
             weights, first = _eight(operators.down[half, i]), operators.first[half, i]
-            decay, gain = operators.row_layer[half, 0, i], operators.row_layer[half, 1, i]
             for j in range(0, width, LANES):
-                total = down_rows(field, first, LANES + j, weights)
-                if gain != 0:
-                    total = absorbed(total, memory, (n, i, LANES + j), decay, gain)
-                store(scratch, (n, j), total)
+                store(scratch, (n, j), down_rows(field, first, LANES + j, weights))
         else:
-            weights, layer = _eight(operators.along), operators.column_layer[half]
+            weights = _eight(operators.along)
             for j in range(0, width, LANES):
                 k = LANES + j + half - 4
                 total = weights[0] * load(field, (i, k))
                 for tap in range(1, 8):
                     total = total + weights[tap] * load(field, (i, k + tap))
-                if j < BORDER or j >= width - BORDER:
-                    decays, gains = load(layer, (0, j)), load(layer, (1, j))
-                    total = absorbed(total, memory, (n, i, LANES + j), decays, gains)
+                store(scratch, (n, j), total)
+        layer = operators.layers[direction, half]
+        for low, high in ((0, width - BORDER if kind else BORDER), (width - BORDER, width)):
+            for j in range(low, high, LANES):
+                decay, gain = load(layer, (0, kind, j)), load(layer, (1, kind, j))
+                total = absorbed(load(scratch, (n, j)), memory, (n, i, LANES + j), decay, gain)
                 store(scratch, (n, j), total)
 
 

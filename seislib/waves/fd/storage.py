@@ -11,7 +11,7 @@ import numpy as np
 from seislib._checks import Floats
 from seislib._jit import kernel
 from seislib.waves.fd.axis import LANES, Axis
-from seislib.waves.fd.lanes import load, store
+from seislib.waves.fd.lanes import load
 
 # For functions that work on one row. Without reference counts threads share no cache line.
 row_kernel = kernel(forceinline=True, _nrt=False)
@@ -41,16 +41,6 @@ def stored(arrays: list[Floats], rows: Axis, columns: Axis) -> np.ndarray:
 def pitch(columns: Axis) -> int:
     """Return a row's length: an odd number of cache lines, lest rows compete for cache sets."""
     return (columns.count // LANES + 2 | 1) * LANES
-
-
-@row_kernel
-def absorbed(
-    derivative: Any, memory: np.ndarray, at: tuple[int, ...], decay: Any, gain: Any
-) -> Any:
-    """Update an absorbing layer's memory of a derivative, and return the two together."""
-    remembered = decay * load(memory, at) + gain * derivative
-    store(memory, at, remembered)
-    return derivative + remembered
 
 
 @row_kernel
