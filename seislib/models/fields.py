@@ -50,7 +50,8 @@ def sample(
     """Evaluate a field at points that broadcast together.
 
     Leave out ``z`` for an interface. ``derivative`` lists the axes to differentiate along, such as
-    ``"x"`` or ``"xz"``. Beyond its edges a Grid keeps its edge values.
+    ``"x"`` or ``"xz"``. Beyond its edges a Grid keeps its edge values. An expression is NaN
+    where it is undefined, and its derivatives ignore kinks and jumps.
     """
     arrays = (np.asarray(c, dtype=np.float64) for c in (x, y, 0.0 if z is None else z))
     at = dict(zip("xyz", np.broadcast_arrays(*arrays), strict=True))
@@ -58,7 +59,8 @@ def sample(
         names = (MAP_AXES if z is None else VOLUME_AXES)[field.values.ndim]
         values = _sample_grid(field, names, at, derivative)
     elif is_expression(field):
-        values = _lambdified(field, derivative)(*at.values())
+        with np.errstate(all="ignore"):  # a Piecewise evaluates its unused branches too
+            values = _lambdified(field, derivative)(*at.values())
     else:
         values = 0.0 if derivative else field
     return np.broadcast_to(values, at["x"].shape).astype(np.float64)
@@ -104,4 +106,5 @@ def _lambdified(expression: Any, derivative: str) -> Callable[..., Any]:
     expression = expression.xreplace({s: real[str(s)] for s in expression.free_symbols})
     for name in derivative:
         expression = expression.diff(real[name])
+    expression = expression.replace(sympy.DiracDelta, lambda *_: sympy.S.Zero)
     return sympy.lambdify(list(real.values()), expression, ["scipy", "numpy"], cse=True)

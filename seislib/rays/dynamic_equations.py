@@ -46,7 +46,7 @@ _WEIGHTS = np.array(
 )
 
 # These kernels allocate nothing, and run twice as fast without reference counts.
-lean_kernel = kernel(_nrt=False, fastmath={"contract"})
+lean_kernel = kernel(_nrt=False, no_cfunc_wrapper=True, fastmath={"contract"})
 
 
 @lean_kernel

@@ -21,7 +21,8 @@ ARRIVED, LEFT_LAYER, BEHIND, OFF_GRID, NOT_SMOOTH, LOST, CRITICAL, NO_VELOCITY, 
 # A row of a path: x, y, z, time, the layer ahead, and the interface met there or −1.
 PATH_COLUMNS = 6
 _MOST_STEPS = 200_000
-_REACH = 50  # a ray is lost after this many times the expected length
+# A ray is lost after so many times its expected length. A direct one may dive far below its ends.
+_REFLECTED_REACH, _DIRECT_REACH = 12, 50
 _TOUCHING, _ASTRAY = 1e-10, 1e-7  # shares of that length: on an interface, and past one
 _Q = eq.PROPAGATOR + 2  # the block of the propagator that belongs to a point source
 
@@ -38,7 +39,7 @@ class Pair(NamedTuple):
 
 
 @lean_kernel
-def depth_at(table: Floats, layers: int, interface: int, at: Vector) -> Jet:
+def _depth_at(table: Floats, layers: int, interface: int, at: Vector) -> Jet:
     """Return an interface's jet above or below a point."""
     return evaluate(table, layers + interface, at[0], at[1], 0.0)
 
@@ -49,7 +50,7 @@ def _layers_at(pair: Pair, at: Vector) -> tuple[int, int]:
     above = below = 0
     deepest, tiny = -math.inf, _TOUCHING * pair.length
     for k in range(1, pair.layers):
-        depth = depth_at(pair.table, pair.layers, k, at)[0]
+        depth = _depth_at(pair.table, pair.layers, k, at)[0]
         if depth < -tiny or (depth < deepest - tiny and depth <= at[2] + tiny):
             return -1, -1
         deepest = depth if depth > deepest else deepest
@@ -65,7 +66,7 @@ def _gap(pair: Pair, layer: int, side: int, at: Vector, motion: Vector) -> tuple
     """Return the room above a point (side 0) or below it (side 1), and its rate of change."""
     if layer + side == pair.layers:
         return math.inf, 0.0
-    depth = depth_at(pair.table, pair.layers, layer + side, at)
+    depth = _depth_at(pair.table, pair.layers, layer + side, at)
     gap, rate = at[2] - depth[0], dot((-depth[1], -depth[2], 1.0), motion)
     if not abs(gap) + abs(rate) < math.inf:  # a spherical cap, say, does not reach here
         return math.inf, 0.0
@@ -177,9 +178,9 @@ def _meet(pair: Pair, layer: int, side: int, due: int, work: Floats) -> tuple[in
     table, layers, way = pair.table, pair.layers, 2 * side - 1
     at = along(pair.source, 1.0, read(work, STATE, eq.POSITION))
     interface, beyond = layer + side, layer + way
-    depth = depth_at(table, layers, interface, at)
+    depth = _depth_at(table, layers, interface, at)
     while interface != due and 0 <= interface + way < layers:  # pass layers that have pinched out
-        thickness = way * (depth_at(table, layers, interface + way, at)[0] - depth[0])
+        thickness = way * (_depth_at(table, layers, interface + way, at)[0] - depth[0])
         if thickness < -_TOUCHING * pair.length:
             return CROSSED, layer
         if not thickness <= _TOUCHING * pair.length or (interface + way == 0 and due != 0):
@@ -238,6 +239,7 @@ def shoot(
     on_corner = True  # the last point is the source or on an interface, and must not be replaced
     # Steps are kept short even in a uniform medium, lest they stride over a lens or a hill.
     share = 1 / 40 if tolerance < 1e-9 else 1 / 10
+    reach = pair.length * (_REFLECTED_REACH if len(pair.reflections) else _DIRECT_REACH)
     snap_share, astray = tolerance ** (2 / 3), _ASTRAY * pair.length
     separation, q_before = along(pair.receiver, -1.0, pair.source), (0.0, 0.0, 0.0, 0.0)
     now, following = np.int64(STATE), np.int64(eq.NEXT_STATE)
@@ -246,7 +248,7 @@ def shoot(
     gaps, limit = _gaps(pair, layer, work, now, first), math.inf
     for _ in range(_MOST_STEPS):
         v = work[STATE, eq.VELOCITY]
-        if not 1e-4 < v / work[eq.SCALE, eq.VELOCITY] < 1e4 or travelled > _REACH * pair.length:
+        if not 1e-4 < v / work[eq.SCALE, eq.VELOCITY] < 1e4 or travelled > reach:
             break
         longest = share * max(pair.length, travelled) / v
         snap = snap_share * longest  # a time so short that one Euler step covers it
@@ -276,7 +278,7 @@ def shoot(
                     status = BEHIND
                 return status, points + 1, caustics, met
             interface, previous = layer + event, layer
-            outcome, layer = _meet(pair, layer, event, due, work)
+            outcome, layer = _meet(pair, layer, np.int64(event), np.int64(due), work)
             if outcome >= LOST:
                 return outcome, points + 1, caustics, met
             if layer == previous:

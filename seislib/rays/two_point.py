@@ -15,6 +15,7 @@ from seislib.rays import dynamic_equations as eq
 from seislib.rays import dynamic_tracing as tracing
 from seislib.rays.compiled_fields import pack_fields
 from seislib.rays.midpoint import point_pairs
+from seislib.rays.sequences import as_sequence
 from seislib.rays.two_point_search import NOT_CONVERGED, solve_pairs
 
 _REASONS = {
@@ -116,8 +117,9 @@ def two_point_ray(
         any other that it meets.
     earliest
         Where several rays exist, the default is the one that Newton's method reaches from the
-        straight ray between flat reflectors. True also searches from a fan of some 500 shots and
-        keeps the earliest ray found, at some 30 times the cost. The fan is the default's fallback.
+        ray through flat layers like those under the midpoint. True also searches from a fan of
+        some 500 shots and keeps the earliest ray found, at some 30 times the cost. The default
+        falls back on that fan too.
 
     Raises
     ------
@@ -206,7 +208,7 @@ def pack_model(model: LayeredModel) -> Floats:
     return pack_fields(velocities, depths, margin=1.0)
 
 
-def cartesian_hessian(n: Floats, v: Any, gradient: Floats, across: Floats) -> Floats:
+def _one_point_hessian(n: Floats, v: Any, gradient: Floats, across: Floats) -> Floats:
     """Complete the part ``across`` the ray of a one-point Hessian, by the eikonal equation.
 
     ``n`` is the unit vector along which time grows, and ``gradient`` that of the velocity ``v``.
@@ -218,8 +220,8 @@ def cartesian_hessian(n: Floats, v: Any, gradient: Floats, across: Floats) -> Fl
 
 
 def _problem(model: LayeredModel, reflections: Sequence[int]) -> tuple[Any, ...]:
-    table = pack_model(model)
-    return table, len(model.media), np.array(reflections, dtype=np.int64)
+    table, sequence = pack_model(model), as_sequence("reflections", reflections, model)
+    return table, len(model.media), np.array(sequence, dtype=np.int64)
 
 
 def _refuse_air(**points: Floats) -> None:
@@ -259,7 +261,7 @@ def _derivatives(states: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         across = np.stack(
             [e_source @ inverse @ q1 @ e_source.mT, e_receiver @ p2 @ inverse @ e_receiver.mT], -3
         )
-        blocks = cartesian_hessian(outward, v, states[..., eq.GRADIENT : eq.TIME], across)
+        blocks = _one_point_hessian(outward, v, states[..., eq.GRADIENT : eq.TIME], across)
         hessian[..., :3, 3:] = -e_source @ inverse @ e_receiver.mT
     hessian[..., :3, :3], hessian[..., 3:, 3:] = blocks[..., 0, :, :], blocks[..., 1, :, :]
     hessian[..., 3:, :3] = hessian[..., :3, 3:].mT

@@ -16,11 +16,11 @@ from seislib.rays.dynamic_tracing import (
     LOST,
     Pair,
     basis,
-    depth_at,
     launch,
     point_source_q,
     shoot,
 )
+from seislib.rays.two_point_guess import GOLDEN_ANGLE, flat_guess
 
 NOT_CONVERGED = CROSSED + 1
 
@@ -78,21 +78,6 @@ def _converge(
 
 
 @lean_kernel
-def _flat_guess(table: Floats, layers: int, reflections: Any, a: Vector, b: Vector) -> Vector:
-    """Return the line from ``a`` to the image of ``b``, with each reflector flat and no refraction."""
-    middle = (0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1]), 0.0)
-    z, drop, way = a[2], 0.0, 0.0
-    for leg in range(len(reflections) + 1):
-        target = (
-            depth_at(table, layers, reflections[leg], middle)[0] if leg < len(reflections) else b[2]
-        )
-        if abs(target) < math.inf:
-            way = way or np.sign(target - z)
-            z, drop = target, drop + abs(target - z)
-    return b[0] - a[0], b[1] - a[1], -drop if way < 0 else drop
-
-
-@lean_kernel
 def _scout(pair: Pair, direction: Vector, work: Floats, path: Floats, fan: Floats, row: int) -> int:
     """Note a shot in ``fan`` as (take-off, correction, its size); return a code of its fate."""
     status, _, _, met = shoot(pair, direction, _ROUGH, 0.5 * pair.length, work, path)
@@ -109,7 +94,7 @@ def _fan(pair: Pair, work: Floats, path: Floats, fan: Floats) -> int:
     """Shoot all round, and densely in the vertical plane of the pair; return the rows filled."""
     row = np.int64(0)
     for k in range(_SPHERE_SHOTS):
-        z, azimuth = 1 - (2 * k + 1) / _SPHERE_SHOTS, k * math.pi * (3 - math.sqrt(5))
+        z, azimuth = 1 - (2 * k + 1) / _SPHERE_SHOTS, k * GOLDEN_ANGLE
         radius = math.sqrt(1 - z * z)
         _scout(
             pair, (radius * math.cos(azimuth), radius * math.sin(azimuth), z), work, path, fan, row
@@ -147,10 +132,12 @@ def _search(
 ) -> tuple[int, Vector, int, int]:
     """Find the pair's ray, and leave it in ``work`` and ``path``; return as `_converge` does."""
     upright = (0.0, 0.0, -1.0 if guess[2] < 0 else 1.0)
-    turn = along(guess, -1.0, upright)
-    status, root, points, caustics = _converge(
-        pair, upright, turn, math.inf, np.int64(150), work, path
-    )
+    # A guess that is too flat may stick near a critical angle; a vertical one seldom does.
+    for reach, shots in ((1.0, 30), (0.0, 120)):
+        turn = along((0.0, 0.0, 0.0), reach, along(guess, -1.0, upright))
+        status, root, points, caustics = _converge(pair, upright, turn, math.inf, shots, work, path)
+        if status < LOST and status != BEHIND:
+            break
     if status == ARRIVED and not earliest:
         return status, root, points, caustics
     best, best_capture = root, math.inf
@@ -199,12 +186,12 @@ def solve_pairs(
     work, fan = np.empty((eq.WORK_ROWS, eq.STATE_SIZE)), np.empty((_FAN_ROWS, 7))
     for i in range(len(ends)):
         source, receiver = read(ends, i, 0), read(ends, i, 3)
-        line = _flat_guess(table, layers, reflections, source, receiver)
-        pair = Pair(table, layers, reflections, source, receiver, math.sqrt(dot(line, line)))
+        guess, length = flat_guess(table, layers, reflections, source, receiver, fan)
+        pair = Pair(table, layers, reflections, source, receiver, length)
         counts[i, 0] = LOST
         if not 0 < pair.length < math.inf:
             continue
-        status, direction, points, caustics = _search(pair, unit(line), earliest, work, path, fan)
+        status, direction, points, caustics = _search(pair, guess, earliest, work, path, fan)
         counts[i, 0], counts[i, 1], counts[i, 2] = status, points, caustics
         if status == ARRIVED:
             for end in (1, 0):

@@ -1,0 +1,1 @@
+"""Notebook 3, the derivatives of the time field: its models, measurements and panels."""
