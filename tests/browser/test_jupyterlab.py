@@ -14,7 +14,7 @@ from seislib.compendium.catalogue import select_papers
 
 pytestmark = pytest.mark.browser
 
-QUICKEST = "3"
+QUICKEST = "1"
 NOTEBOOKS = [f"{paper}.ipynb" for paper in select_papers()]
 NOTEBOOKS += [f"exercises/{paper}_exercises.ipynb" for paper in select_papers()]
 

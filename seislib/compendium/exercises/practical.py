@@ -40,7 +40,8 @@ class Practical:
         one_of("paper", paper, sources())
         if not isinstance(seed, Integral) or isinstance(seed, bool) or seed < 0:
             raise ValueError(f"seed must be a whole number, zero or more, got {seed!r}")
-        self._answers, self._numbers = answers, sets.Numbers(int(seed))
+        self._answers = answers
+        self._numbers = sets.Numbers(int(seed))
         build = import_module(f"{sets.__name__}.{paper.partition('_')[2]}").build
         self._exercises: dict[int, sets.Exercise] = dict(enumerate(build(self._numbers), 1))
         self._hints_opened: Counter[int] = Counter()

@@ -100,7 +100,7 @@ class Choice(Question):
 
     def _judge(self, answer: Any) -> Feedback:
         values = _numbers(answer)
-        option = values.item() if values is not None and values.size == 1 else None
+        option = values.item() if values is not None and values.size == 1 else 0
         if option == self.value:
             return _RIGHT
         if option in self.replies:

@@ -2,15 +2,16 @@
 
 import functools
 import re
+from importlib import import_module
 
 import pytest
 
 from seislib.compendium import display
 from seislib.compendium.catalogue import select_papers
-from seislib.compendium.exercises import Practical
+from seislib.compendium.exercises import Practical, sets
 from seislib.compendium.exercises.editions import edition
 from seislib.compendium.exercises.practical import sources
-from seislib.compendium.exercises.questions import Status
+from seislib.compendium.exercises.questions import Number, Status
 
 PAPERS = {int(name[0]): name for name in sources()}
 
@@ -152,6 +153,16 @@ def test_a_likely_mistake_fails_and_is_named(paper, exercise, name, right, wrong
     feedback = Practical(PAPERS[paper], variables).feedback(exercise)[name]
     assert feedback.status == Status.WRONG
     assert reply in feedback.message
+
+
+@pytest.mark.parametrize("paper", PAPERS.values())
+def test_no_seed_brings_a_known_slip_within_the_tolerance(paper):
+    build = import_module(f"{sets.__name__}.{paper[2:]}").build
+    for seed in range(25):
+        questions = [each for exercise in build(sets.Numbers(seed)) for each in exercise.questions]
+        for question in (each for each in questions if isinstance(each, Number)):
+            for slip in question.slips.values():
+                assert question.judge(slip).status == Status.WRONG, (seed, question.name)
 
 
 @pytest.mark.parametrize("paper", PAPERS)

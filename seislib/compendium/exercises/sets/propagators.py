@@ -158,7 +158,7 @@ def _read_the_coefficient(numbers: Numbers) -> Exercise:
             ax.set(xlabel="Angle of incidence (degrees)", ylabel=label, xlim=(0, 60))
             ax.minorticks_on()
             ax.grid(which="both", alpha=0.3)
-        axes[0].set_ylim(0, 1)
+        axes[0].set_ylim(0, 1.05)
         return fig, (angle, rpp)
 
     cosine = {"The angle is from the normal: use its sine.": vp / np.cos(np.radians(critical))}

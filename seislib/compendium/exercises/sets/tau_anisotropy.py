@@ -138,7 +138,7 @@ def _delay(numbers: Numbers) -> Exercise:
 
 
 def _read_the_picks(numbers: Numbers) -> Exercise:
-    slow, fast = numbers.secret(600, 1000, 50), numbers.secret(1500, 2000, 50)
+    slow, fast = numbers.secret(850, 1000, 25), numbers.secret(1500, 1800, 50)
     depth = numbers.secret(16, 24, 1)
     tau = 2 * depth * np.sqrt(slow**-2 - fast**-2)
 
