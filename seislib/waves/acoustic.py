@@ -20,7 +20,7 @@ from seislib.waves.fd.plan import (
     plan_mesh,
     receiver_points,
     require_inside,
-    require_memory,
+    require_room,
 )
 
 
@@ -72,7 +72,8 @@ def acoustic_gather(
     Returns
     -------
     Section
-        One trace a receiver. A run that would need over 4 GB is refused before it starts.
+        One trace a receiver. A run over the memory limit (4 GB, or ``SEISLIB_MEMORY_GB``) is
+        refused before it starts.
     """
     layers, signal = as_layers(model), Signal.checked(wavelet, dt)
     shots, stations = _as_strengths(source), receiver_points(receivers, 2)
@@ -91,7 +92,7 @@ def acoustic_gather(
     else:
         system = fluid.fluid_system(layers, x, z)
         clock = signal.clock(system.stable_step(), time_step)
-        require_memory(x, z, fluid.BYTES_A_NODE, clock.steps, len(stations))
+        require_room(x, z, fluid.BYTES_A_NODE, clock.steps, len(stations))
         rho = properties_at(layers, shots.axes[0][:, None], 0, shots.axes[1])[2]
         volume = _on_mesh(shots.values / rho, shots, x, z)
         traces = fluid.solve_fluid(system, clock, signal, volume, taps, progress)
@@ -133,7 +134,7 @@ def _mesh(
             for name, group in ends.items():
                 require_inside(name, group, x, z)
             check_sampling(max(model.spacing), model.values.min(), signal)
-            require_memory(x, z, scalar.BYTES_A_NODE)
+            require_room(x, z, scalar.BYTES_A_NODE)
             i, j = (np.rint((a.nodes().clip(a.low, a.high) - a.low) / a.step) for a in (x, z))
             return x, z, model.values.T[np.ix_(j.astype(int), i.astype(int))]
         spacing = min(model.spacing) if spacing is None else spacing

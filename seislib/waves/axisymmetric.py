@@ -15,7 +15,7 @@ from seislib.waves.fd.axis import Axis
 from seislib.waves.fd.contacts import Receivers, spread
 from seislib.waves.fd.fluid import BYTES_A_NODE, fluid_system, solve_fluid
 from seislib.waves.fd.materials import Cells, interface_depths
-from seislib.waves.fd.plan import Signal, plan_mesh, receiver_points, require_memory
+from seislib.waves.fd.plan import Signal, plan_mesh, receiver_points, require_room
 from seislib.waves.fd.stencils import STAGGERED
 
 _AZIMUTHS = np.array([0, 0.7, np.pi / 2, 2.3, np.pi, 4.0, 3 * np.pi / 2, 5.6])
@@ -54,7 +54,8 @@ def axisymmetric_gather(
     Returns
     -------
     Section
-        One trace a receiver. A run that would need over 4 GB is refused before it starts.
+        One trace a receiver. A run over the memory limit (4 GB, or ``SEISLIB_MEMORY_GB``) is
+        refused before it starts.
     """
     instance("model", model, LayeredModel)
     signal = Signal.checked(wavelet, dt)
@@ -74,14 +75,14 @@ def axisymmetric_gather(
         origin=origin,
     )
     r = replace(r, high=max(r.high, _silent_radius(model, r, z, shot, ends["receivers"], signal)))
-    require_memory(r, z, BYTES_A_NODE)
+    require_room(r, z, BYTES_A_NODE)
     _require_symmetric_fluids(model, shot, r, z)
 
     top = model.media[0]
     layered = fluid_system(model, r, z, origin)
     uniform = replace(fluid_system(LayeredModel([top], []), r, z), fastest=layered.fastest)
     clock = signal.clock(min(layered.stable_step(), uniform.stable_step()), None)
-    require_memory(r, z, BYTES_A_NODE, clock.steps, 2 * len(stations))
+    require_room(r, z, BYTES_A_NODE, clock.steps, 2 * len(stations))
     taps = Receivers(0, r.interpolation(radius), z.interpolation(stations[:, 2]))
     line = spread(np.full((1, 1), 1 / (top.rho * z.step)), z.interpolation(shot[2:]), z.count)
     volume = np.pad(_rings() / r.step, (0, r.count - 4))[:, None] * line.T

@@ -14,10 +14,10 @@ from seislib.waves.fd.axis import Axis
 from seislib.waves.fd.clock import Clock
 from seislib.waves.fd.contacts import Receivers, spread
 from seislib.waves.fd.materials import Cells, as_layers, properties_at
-from seislib.waves.fd.plan import Signal, plan_mesh, receiver_points, require_memory
+from seislib.waves.fd.plan import Signal, plan_mesh, receiver_points, require_room
 from seislib.waves.fd.staggered import ALONG, DOWN, Derivative, Stage, System
 
-_BYTES_A_NODE = 400
+_BYTES_A_NODE = 240
 # Normal stresses lie on the nodes, vx half a step to the right, vz half a step down, and the shear
 # stress half a step along both.
 _VX, _VZ, _XX, _ZZ, _XZ = range(5)
@@ -83,7 +83,8 @@ def elastic_gather(
     Returns
     -------
     Section
-        One trace a receiver. A run that would need over 4 GB is refused before it starts.
+        One trace a receiver. A run over the memory limit (4 GB, or ``SEISLIB_MEMORY_GB``) is
+        refused before it starts.
     """
     one_of("component", component, ("x", "z"))
     layers, signal = as_layers(model), Signal.checked(wavelet, dt)
@@ -145,7 +146,7 @@ def _prepare(
     fastest = cells.extremes(lambda vp, vs, rho: vp)[1].max()
     system = System(z, x, _STAGES, coefficients, surface.differences(z), fastest, _guides(cells))
     clock = signal.clock(system.stable_step(), time_step)
-    require_memory(x, z, _BYTES_A_NODE, clock.steps, len(receivers))
+    require_room(x, z, _BYTES_A_NODE, clock.steps, len(receivers))
     return system, clock
 
 

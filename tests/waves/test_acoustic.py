@@ -156,10 +156,11 @@ def test_a_coarse_grid_brings_a_warning():
         ({"wavelet": []}, "wavelet must"),
         ({"dt": -1}, "dt must be positive"),
         ({"spacing": 100}, "spacing 100 m is too coarse"),
-        ({"spacing": 1e-3}, "the limit is 4 GB"),
+        ({"spacing": 1e-3}, "GB of memory, over the limit"),
+        ({"spacing": 1e-320}, "GB of memory, over the limit"),
         ({"extent": (0, 800)}, "extent must be"),
         ({"time_step": 0.0023}, "time_step must be at most 0.002219 s"),
-        ({"time_step": 1e-12}, "the limit is 4 GB"),
+        ({"time_step": 1e-12}, "GB of memory, over the limit"),
     ],
 )
 def test_bad_input_is_refused_by_name(change, message):

@@ -10,7 +10,7 @@ from seislib.waves.fd.plan import Signal
 from seislib.waves.fd.staggered import ALONG, DOWN, Derivative, Stage, System
 from seislib.waves.fd.stencils import STAGGERED
 
-BYTES_A_NODE = 250
+BYTES_A_NODE = 160
 # The fields, and in the same order their coefficients. The flux points up the pressure gradient.
 _PRESSURE, _FLUX_DOWN, _FLUX_ALONG = range(3)
 _STAGES: tuple[Stage, Stage] = (

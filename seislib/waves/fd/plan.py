@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from seislib._checks import Floats, finite_array, points, positive, require
+from seislib._memory import require_memory
 from seislib.models.layered import LayeredModel
 from seislib.waves.fd.axis import BORDER, Axis
 from seislib.waves.fd.clock import Clock
 from seislib.waves.fd.materials import Cells
 
-MEMORY_LIMIT = 4e9  # bytes
 _BYTES_A_LAYER = 40  # at each node, while the cells are averaged
 _PROBES = 200  # cells along each side of the coarse look at a model
 _SAFETY = 0.95
@@ -80,15 +80,14 @@ def require_inside(name: str, positions: Floats, x: Axis, z: Axis) -> None:
         require(name, values, inside, f"within {axis.low:g} <= {label} <= {axis.high:g} m")
 
 
-def require_memory(x: Axis, z: Axis, bytes_a_node: int, steps: int = 0, traces: int = 0) -> None:
+def require_room(x: Axis, z: Axis, bytes_a_node: int, steps: int = 0, traces: int = 0) -> None:
     """Raise, before anything is allocated, if a run would need too much memory."""
-    needed = float(x.count) * z.count * bytes_a_node + steps * (1000.0 + 12 * traces)
-    if needed > MEMORY_LIMIT:
-        raise ValueError(
-            f"spacing {x.step:g} m makes a mesh of {x.count} x {z.count} nodes, which with its "
-            f"traces needs {needed / 1e9:.3g} GB; the limit is {MEMORY_LIMIT / 1e9:g} GB: use a "
-            "larger spacing, a smaller extent, or a shorter or smoother wavelet"
-        )
+    nodes = (x.high - x.low) / x.step, (z.high - z.low) / z.step
+    needed = (nodes[0] + 2 * BORDER) * (nodes[1] + 2 * BORDER) * bytes_a_node
+    run = f"a mesh of {nodes[0]:.0f} by {nodes[1]:.0f} cells at a spacing of {x.step:g} m"
+    if steps:
+        run += f", with {traces} traces of {steps} time steps,"
+    require_memory(needed + steps * (1000.0 + 12 * traces), run)
 
 
 def check_sampling(spacing: float, slowest: float, signal: Signal) -> None:
@@ -146,8 +145,8 @@ def plan_mesh(
     x, z = (Axis(*span, spacing, edge) for span, edge in zip(box.tolist(), edges, strict=True))
     for name, group in ends.items():
         require_inside(name, group, x, z)
+    require_room(x, z, bytes_a_node + _BYTES_A_LAYER * len(model.media))
     check_sampling(spacing, slowest, signal)
-    require_memory(x, z, bytes_a_node + _BYTES_A_LAYER * len(model.media))
     return x, z
 
 
@@ -201,9 +200,7 @@ def _default_extent(
         try:
             cells, *axes = _probe(model, box, origin)
         except ValueError as error:
-            raise ValueError(
-                f"{error}; by default the mesh goes as far as the record hears"
-            ) from None
+            raise ValueError(f"{error}; the mesh must cover all that waves can reach") from None
         speed = fastest(cells)
         grown = np.array(
             [_reach(a, speed.max(axis=k), core[k], signal.duration) for k, a in enumerate(axes)]

@@ -11,12 +11,12 @@ from seislib.waves.fd.absorber import Absorber, absorbed
 from seislib.waves.fd.axis import BORDER, LANES, Axis
 from seislib.waves.fd.contacts import Contacts, Receivers, exchange, run
 from seislib.waves.fd.lanes import load, store
-from seislib.waves.fd.plan import Signal, require_memory
+from seislib.waves.fd.plan import Signal, require_room
 from seislib.waves.fd.stencils import CENTRED, SECOND
 from seislib.waves.fd.storage import down_rows, row_kernel, stored, zero_fields
 from seislib.waves.fd.sweep import PASSES, Tasks, sweep
 
-BYTES_A_NODE = 80
+BYTES_A_NODE = 90
 
 
 def _balanced(scale: float) -> Floats:
@@ -58,7 +58,7 @@ def solve_scalar(
     fastest = velocity.max()
     stable = 2 / fastest / np.sqrt(np.abs(SECOND[1]).sum() * (x.step**-2 + z.step**-2))
     clock = signal.clock(stable, time_step)
-    require_memory(x, z, BYTES_A_NODE, clock.steps, len(receivers.down[0]))
+    require_room(x, z, BYTES_A_NODE, clock.steps, len(receivers.down[0]))
     courant = (velocity * (clock.step / x.step)) ** 2
     absorber = Absorber(fastest, signal.strongest, clock.step)
     aspect = x.step / z.step
