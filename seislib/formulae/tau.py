@@ -63,7 +63,7 @@ def asymmetry_cost(sigma: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         return time.diff(angle) * sp.cos(angle) ** 2 / h  # since x = h tan β
 
     terms = (leg, along_x(leg), along_x(along_x(leg)))
-    series = sum(term * s**k / sp.factorial(k) for k, term in enumerate(terms))
+    series = sp.Add(*(term * s**k / sp.factorial(k) for k, term in enumerate(terms)))
     f = (series + series.subs(s, -s)).subs(angle, alpha)
     return sp.simplify(f.diff(s).subs(s, 0)), sp.simplify(f.diff(s, 2))
 

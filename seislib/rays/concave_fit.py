@@ -7,7 +7,7 @@ import numpy as np
 
 from seislib._checks import Floats
 
-_INTERVALS = 64
+_INTERVALS = 96
 _GROUPS = 64
 # Where, as a fraction of the spread, the curve may bend more sharply than it does farther out.
 _NEAR_FIELDS = (100.0, 0.3, 0.1, 0.03, 0.01)
@@ -22,9 +22,12 @@ def fit_slowness(distance: Floats, time: Floats) -> tuple[Floats, Floats, float]
     """
     from scipy.optimize import nnls
 
+    if np.ptp(time) == 0 or np.cov(distance, time)[0, 1] <= 0:
+        raise ValueError(
+            f"time must grow with distance, got {time[0]:g} s at {distance[0]:g} m "
+            f"and {time[-1]:g} s at {distance[-1]:g} m, with no rise on average"
+        )
     reach, latest = distance[-1], time.max()
-    if latest == 0:
-        raise ValueError("time must grow with distance, got only zeros")
     x, t = distance / reach, time / latest
     knots = _knots(x)
     # The unknowns are the slope's fall over each interval, and last the slope that remains.
@@ -47,11 +50,9 @@ def fit_slowness(distance: Floats, time: Floats) -> tuple[Floats, Floats, float]
     response = np.triu(np.ones((knots.size, knots.size)))[:, free] @ np.linalg.pinv(system[:, free])
     clear = slope > np.maximum(5 * rms * np.linalg.norm(response, axis=1), 1e-4 * slope[0])
     count = np.flatnonzero(clear).max(initial=-1) + 1
-    if count == 0 or np.ptp(time) == 0 or np.cov(x, t)[0, 1] <= 0:
-        raise ValueError(
-            f"time must grow with distance, got {time[0]:g} s at {distance[0]:g} m "
-            f"and {time[-1]:g} s at {distance[-1]:g} m, with no clear rise between them"
-        )
+    if count == 0:  # the picks bear out no more than a straight line
+        count, slope = 1, np.array([x @ t / (x @ x)])
+        rms = float(np.sqrt(np.mean((slope * x - t) ** 2)))
     return knots[:count] * reach, slope[:count] * latest / reach, rms * latest
 
 
@@ -85,7 +86,8 @@ def find_skip(distance: Floats, time: Floats) -> float | None:
         _extended(distance[~near], x[k:], splits[k][k:]),
     )
     scatter = max((1.48 * np.median(np.abs(time - fitted))) ** 2, costs[k] / time.size, floor)
-    if gain.sum() - gain.max() <= max(60, time.size) * scatter:
+    chance = 60 * max(24 / time.size, 1) ** 2  # a handful of picks understates its scatter
+    if gain.sum() - gain.max() <= max(chance, time.size) * scatter:
         return None
     return float(distance[near][-1])
 
@@ -108,11 +110,10 @@ def _concave(x: Floats, t: Floats, count: np.ndarray, origin: float) -> Floats:
 
 
 def _knots(x: Floats) -> Floats:
-    """Spread knots by rank among the offsets, so that they crowd where the picks do."""
+    """Spread knots half by distance and half by rank, so that they crowd where the picks do."""
     offsets = np.unique(np.append(0, np.maximum(np.round(x, 5), 1e-5)))
-    parts = max(_INTERVALS // (offsets.size - 1), 2)
-    count = min(parts * (offsets.size - 1), 2 * _INTERVALS)
-    return np.interp(np.linspace(0, offsets.size - 1, count + 1), range(offsets.size), offsets)
+    measure = offsets + np.linspace(0, 1, offsets.size)
+    return np.interp(np.linspace(0, 2, _INTERVALS + 1), measure, offsets)
 
 
 def _smoothing(

@@ -93,4 +93,5 @@ def _curve(
     columns = np.full((5, *p.shape), np.nan)
     time = tau + p[exists] * distance
     columns[:, exists] = 2 * distance, 2 * time, 2 * tau, depth, 2 * flat
+    columns[:, np.isinf(columns[0])] = np.nan  # level in a constant u, it never comes back
     return TraveltimeCurve(*columns)

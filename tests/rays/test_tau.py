@@ -107,6 +107,7 @@ def test_the_ends_of_the_range_of_p():
     assert sl.refraction_curve(MODELS["positive"], 1 / 1500).distance == pytest.approx(300)
     assert np.isnan(sl.refraction_curve(MODELS["negative"], 0.96 / 1500).time)
     assert sl.refraction_curve(MODELS["negative"], np.sqrt(1 - 0.3**2) / 1500).time == 0
+    assert np.isnan(sl.refraction_curve(sl.Profile([0, 9], [8, 8], [0.2, -0.2]), 1 / 8).time)
     for uniform in (sl.Profile([0], [2000]), sl.Profile([0, 50], [2000, 2000], 0.1)):
         assert np.isnan(sl.refraction_curve(uniform, [1e-4, 1 / 2000, 1]).time).all()
 

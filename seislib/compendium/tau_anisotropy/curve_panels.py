@@ -68,7 +68,7 @@ def twins(profile: Profile, twin: Profile, twin_depth: float, offsets: Floats) -
         pair = sl.first_arrivals(model, offsets), models.reflection_times(model, depth, offsets)
         times.plot(offsets, np.transpose(pair), line, color=colour)
         curves.append(pair)
-    refracted, reflected = 1e3 * np.subtract(*curves)
+    refracted, reflected = 1e3 * np.subtract(curves[0], curves[1])
     gap.plot(offsets, refracted, color=GREEN, label="refracted")
     gap.plot(offsets, reflected, "-.", color="black", label="reflected")
     velocity.set(xlabel="u (m/s)", ylabel="Depth (m)", ylim=(1.05 * twin_depth, 0))

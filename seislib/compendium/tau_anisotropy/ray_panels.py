@@ -49,7 +49,7 @@ def indicatrices(eccentricity: float) -> Figure:
 
 def trajectory(profile: Profile, distance: float) -> Figure:
     """Draw Fig. 1: one ray, with the quantities of equation (2)."""
-    figure, ax = new_figure(size=(8, 3.3))
+    figure, ax = new_figure(size=(8, 2.6))
     p = ray_to(profile, distance)
     path, ray = ray_path(profile, p), sl.refraction_curve(profile, p)
     half, bottom = distance / 2, ray.depth
