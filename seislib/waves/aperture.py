@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from seislib._checks import Floats, positive
 from seislib._jit import kernel
+from seislib._memory import require_memory
 from seislib.models.layered import LayeredModel
-from seislib.waves.two_fluids import Shot, checked_shot, interface_at, require_memory
+from seislib.waves.two_fluids import Shot, checked_shot, interface_at
 
 _BYTES_A_POINT = 250
 _FEWEST = 96  # points across the aperture, however long the waves
@@ -163,7 +164,8 @@ def _scout(shot: Shot, reach: float, wavenumber: float) -> tuple[Floats, Floats]
 
 def _lattice(low: Floats, high: Floats, steps: Floats) -> Lattice:
     counts = np.ceil((high - low) / steps) + 1
-    require_memory(_BYTES_A_POINT * counts.prod(), f"{counts.prod():.3g} points of the interface")
+    what = f"the length and band of wavelet call for {counts.prod():.3g} points, which"
+    require_memory(_BYTES_A_POINT * counts.prod(), what)
     return Lattice(*(low[i] + steps[i] * np.arange(counts[i]) for i in range(2)))
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seislib._memory import require_memory
 from seislib.waves.aperture import Points
 from seislib.waves.reflection_operator import PULSE_REACH, PULSE_WIDTH, tabulate
 from seislib.waves.two_fluids import Contrast
@@ -77,7 +78,9 @@ def operator_values(
         lead = np.ceil((part.distance - part.first) / unit).astype(np.int64) + PULSE_REACH
         before = int(lead.max())
         after = math.ceil(end - (part.distance + part.onward).min() / unit)
-        table = np.empty((len(keys), 3, max(before + after, 0) + 1), np.float32)
+        shape = (len(keys), 3, max(before + after, 0) + 1)
+        require_memory(4.0 * math.prod(shape), "the operator's table for this wavelet")
+        table = np.empty(shape, np.float32)
         tabulate(table, groups, angles, distances / unit, *contrast, before)
         weights = np.column_stack([(1 - a) * (1 - b), (1 - a) * b, a * (1 - b), a * b])
         yield Values(part, table, before, corners.reshape(-1, 4)[cell_of], weights, before - lead)

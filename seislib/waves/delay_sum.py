@@ -5,19 +5,17 @@ Time is counted in samples, and length in the way that sound travels in one. A t
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import prange, types
-from numba.core.cgutils import get_or_insert_function
-from numba.extending import intrinsic
+from numba import prange
 
 from seislib._checks import Floats
 from seislib._jit import kernel, threaded
+from seislib.waves.fd.axis import LANES
+from seislib.waves.fd.lanes import load, store
 
 PHASES = 16
-WIDTH = 16  # samples added at once; time zero is this many samples into a row
+WIDTH = LANES  # samples added at once; time zero is this many samples into a row
 _BLOCK = 128  # points whose series stay in the cache while every receiver takes them
 
 
@@ -27,41 +25,6 @@ def empty_sums(receivers: int, end: int) -> np.ndarray:
     memory = np.zeros(math.prod(shape) + WIDTH, np.float32)
     skip = -memory.ctypes.data // 4 % WIDTH
     return memory[skip : skip - WIDTH].reshape(shape)
-
-
-@intrinsic
-def _add(_: Any, sums: Any, write: Any, series: Any, read: Any, factors: Any) -> Any:
-    """Combine `WIDTH` samples of three series, and share them between two rows of ``sums``.
-
-    ``write`` and ``read`` hold flat indices. These loops are a few vectors long, and the
-    compiler's own vectorised form of them spends most of its time starting and stopping.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        vector = ir.VectorType(ir.FloatType(), WIDTH)
-        kind = ir.FunctionType(vector, [vector] * 3)
-        multiply_add = get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{WIDTH}f32")
-
-        def pointers(k: int, count: int) -> list[Any]:
-            data = context.make_array(signature.args[k])(context, builder, arguments[k]).data
-            indices = (builder.extract_value(arguments[k + 1], i) for i in range(count))
-            return [builder.bitcast(builder.gep(data, [i]), vector.as_pointer()) for i in indices]
-
-        def factor(k: int) -> Any:
-            zeros = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None)
-            scalar = builder.extract_value(arguments[4], k)
-            one = builder.insert_element(vector(None), scalar, ir.IntType(32)(0))
-            return builder.shuffle_vector(one, one, zeros)
-
-        first, *others = (builder.load(pointer, align=4) for pointer in pointers(2, 3))
-        value = builder.fmul(factor(0), first)
-        for k, samples in enumerate(others, 1):
-            value = builder.call(multiply_add, [factor(k), samples, value])
-        for k, pointer in enumerate(pointers(0, 2), 3):
-            total = builder.call(multiply_add, [factor(k), value, builder.load(pointer, align=4)])
-            builder.store(total, pointer, align=4)
-
-    return types.void(sums, write, series, read, factors), generate
 
 
 @kernel(fastmath=True)
@@ -79,19 +42,18 @@ def _interpolate(
 
 
 @kernel(fastmath=True)
-def _sum_lane(
-    sums: np.ndarray, receivers: Floats, geometry: Floats, values: tuple, end: int, lane: tuple
+def _sum_share(
+    sums: np.ndarray, receivers: Floats, geometry: Floats, values: tuple, end: int, share: tuple
 ) -> None:
-    """Add the integrand of paper 5's (6) to the traces ``range(*lane)``."""
+    """Add the integrand of paper 5's (6) to the traces ``range(*share)``."""
     table, before, entries, weights, first = values
-    length, row = table.shape[2], sums.shape[2]
-    size = length + 2 * WIDTH
-    series = np.zeros((_BLOCK, 3, size), np.float32)
+    length = table.shape[2]
+    series = np.zeros((_BLOCK, 3, length + 2 * WIDTH), np.float32)
     delay, factors = np.empty(_BLOCK), np.empty((3, _BLOCK), np.float32)
     for start in range(0, len(first), _BLOCK):
         count = min(_BLOCK, len(first) - start)
         _interpolate(series, table, entries[start : start + count], weights[start : start + count])
-        for j in range(lane[0], lane[1]):
+        for j in range(share[0], share[1]):
             x, y, z = receivers[j, 0], receivers[j, 1], receivers[j, 2]
             for p in range(count):
                 q = np.uint64(start + p)
@@ -110,12 +72,16 @@ def _sum_lane(
                 if low >= high:
                     continue
                 late = np.float32(delay[p] - whole)
-                shares = (factors[0, p], factors[1, p], factors[2, p], np.float32(1) - late, late)
-                write = (j * (PHASES + 1) + whole % PHASES) * row
-                read = 3 * p * size + WIDTH - shift
+                early, phase = np.float32(1) - late, whole % PHASES
+                f0, f1, f2 = factors[0, p], factors[1, p], factors[2, p]
+                # Whole vectors are added, and the zeros round each series make that harmless.
                 for i in range(low - low % WIDTH, high, WIDTH):
-                    sources = (read + i, read + i + size, read + i + 2 * size)
-                    _add(sums, (write + i, write + i + row), series, sources, shares)
+                    k = WIDTH + i - shift
+                    value = f0 * load(series, (p, 0, k)) + f1 * load(series, (p, 1, k))
+                    value = value + f2 * load(series, (p, 2, k))
+                    here, next_row = (j, phase, i), (j, phase + 1, i)
+                    store(sums, here, load(sums, here) + early * value)
+                    store(sums, next_row, load(sums, next_row) + late * value)
 
 
 @threaded
@@ -129,16 +95,16 @@ def add_delayed(
     weights: np.ndarray,
     first: np.ndarray,
     end: int,
-    lanes: int,
+    threads: int,
 ) -> None:
     """Add each point's share to ``sums``, which `empty_sums` made, up to sample ``end``.
 
     ``geometry[:, point]`` holds a position, a normal and the distance from the source. A point's
     series are the sum of ``weights[point]`` times ``table[entries[point]]``; they start at sample
-    ``first[point]``, and the reflection is at ``before``. The receivers are shared among ``lanes``
-    threads, whose number therefore does not change the result.
+    ``first[point]``, and the reflection is at ``before``. The receivers are shared among the
+    ``threads``, whose number therefore does not change the result.
     """
-    for lane in prange(lanes):
-        k = np.int64(lane)
-        traces = (k * len(receivers) // lanes, (k + 1) * len(receivers) // lanes)
-        _sum_lane(sums, receivers, geometry, (table, before, entries, weights, first), end, traces)
+    for thread in prange(threads):
+        k = np.int64(thread)
+        traces = (k * len(receivers) // threads, (k + 1) * len(receivers) // threads)
+        _sum_share(sums, receivers, geometry, (table, before, entries, weights, first), end, traces)

@@ -14,19 +14,14 @@ from numba import get_num_threads
 from numpy.typing import ArrayLike
 
 from seislib._checks import Floats, number, one_of, require
+from seislib._memory import require_memory
 from seislib.models.layered import LayeredModel
 from seislib.models.section import Section
 from seislib.waves.aperture import is_near, quadrature
 from seislib.waves.boundary_values import coefficient_values, operator_values
 from seislib.waves.delay_sum import PHASES, WIDTH, add_delayed, empty_sums
 from seislib.waves.reflection_operator import PULSE_WIDTH
-from seislib.waves.two_fluids import (
-    Shot,
-    brought_to_rest,
-    checked_shot,
-    checked_wavelet,
-    require_memory,
-)
+from seislib.waves.two_fluids import Shot, brought_to_rest, checked_shot, checked_wavelet
 
 METHODS = ("operator", "coefficient")
 
@@ -90,7 +85,8 @@ def kirchhoff_gather(
     -----
     A point hidden from a receiver keeps its full weight, as Green's theorem asks. A point whose
     horizon stands δ above the source has the weight exp(−(δ / 0.25 rad)²), which makes no edge.
-    `hidden_share` gives the share of both. A job that needs more than 2 GB is refused.
+    `hidden_share` gives the share of both. A job is refused, before its arrays are made, if they
+    would take more than 4 GB; the environment variable SEISLIB_MEMORY_GB sets that limit.
     """
     from tqdm import tqdm
 
@@ -99,7 +95,9 @@ def kirchhoff_gather(
     one_of("method", method, METHODS)
     oversampling = number("oversampling", oversampling)
     require("oversampling", oversampling, oversampling >= 1, "1 or more")
-    require_memory(8.0 * len(shot.receivers) * len(samples), "the gather")
+    require_memory(
+        8.0 * len(shot.receivers) * len(samples), "a trace of wavelet's length for all receivers"
+    )
     traces = np.zeros((len(shot.receivers), len(samples)))
     if samples.any():
         timing = _timing(samples, dt, shot.velocity)
@@ -160,7 +158,9 @@ def _integrate(
     critical = local and shot.contrast.n < 1
     if critical:
         oversampling *= 2  # the coefficient has a kink at the critical angle
-    require_memory(8.0 * count * (PHASES + 1) * timing.end, "the sums")
+    require_memory(
+        8.0 * count * (PHASES + 1) * timing.end, "the sums over a record of wavelet's length"
+    )
     points = quadrature(shot, timing.end * unit, timing.highest, oversampling, head_waves=not local)
     sums = [empty_sums(count, timing.end) for _ in range(1 + critical)]
     if points is None:
@@ -170,7 +170,7 @@ def _integrate(
         parts = coefficient_values(points, shot.contrast, unit)
     else:
         parts = operator_values(points, shot.contrast, unit, timing.end, timing.highest)
-    receivers, lanes = (shot.receivers - shot.source) / unit, min(get_num_threads(), count)
+    receivers, threads = (shot.receivers - shot.source) / unit, min(get_num_threads(), count)
     summed = shown = 0
     for part, table, before, entries, weights, first in parts:
         position = (part.position - shot.source[:, None]) / unit
@@ -178,7 +178,7 @@ def _integrate(
         weights = weights * (part.area / (unit * part.distance))[:, None]
         for total, real in zip(sums, (weights.real, weights.imag), strict=False):
             values = (table, before, entries, real.astype(np.float32), first)
-            add_delayed(total, receivers, geometry, *values, timing.end, lanes)
+            add_delayed(total, receivers, geometry, *values, timing.end, threads)
         summed += len(first)
         done = count * summed // len(points.area)
         advance(done - shown)

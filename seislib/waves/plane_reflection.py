@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seislib._checks import Floats
+from seislib._memory import require_memory
 from seislib.models.layered import LayeredModel
 from seislib.models.section import Section
 from seislib.waves.two_fluids import (
@@ -12,7 +13,6 @@ from seislib.waves.two_fluids import (
     checked_shot,
     checked_wavelet,
     interface_at,
-    require_memory,
 )
 
 _DAMPING = 11.0  # what wraps round the period of the transform is reduced by exp(−11)
@@ -40,6 +40,7 @@ def plane_reflection(
     distance = np.hypot(offset, height)
     fastest = shot.velocity / min(shot.contrast.n, 1)
     reached = distance < fastest * dt * len(samples)
+    require_memory(100.0 * len(offset) * len(samples), "the spectra of all receivers")
     traces = np.zeros((len(offset), len(samples)))
     if samples.any() and reached.any():
         latest = distance[reached].max() / shot.velocity / dt
@@ -100,7 +101,7 @@ def _sommerfeld(shot: Shot, k: np.ndarray, r: Floats, h: float, step: float) -> 
     # The trapezoid rule, on nodes that crowd towards ζ = 0 and thin out past the branch points.
     bend = max(3 * max(n, 1) * k[-1].real, 200 * step)
     count = bend * np.arcsinh(last(k[-1].real) / bend) / step
-    require_memory(128 * _BLOCK * count, "the wavenumbers")
+    require_memory(128 * _BLOCK * count, "the wavenumbers that wavelet calls for")
     s = np.arange(-12, 0.4 * count + 1, 0.4)
     even = step / 0.4 * np.logaddexp(0, s) / bend
     nodes, weights = bend * np.sinh(even), step * expit(s) * np.cosh(even)

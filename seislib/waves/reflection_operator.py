@@ -50,8 +50,8 @@ def effective_coefficient(
     angle
         The angle of incidence, from 0 to 90 degrees.
     kr
-        The upper fluid's wavenumber ω/c times the distance from the source, up to 10⁶.
-        It broadcasts with ``angle``.
+        The upper fluid's wavenumber ω/c times the distance from the source, up to 10⁶ in
+        the slower fluid. It broadcasts with ``angle``.
 
     Returns
     -------
@@ -62,7 +62,8 @@ def effective_coefficient(
     contrast = contrast_of(upper, lower)
     degrees, phases = finite_array("angle", angle), positive_array("kr", kr)
     require("angle", degrees, (degrees >= 0) & (degrees <= 90), "from 0 to 90 degrees")
-    require("kr", phases, (phases >= 1e-12) & (phases <= 1e6), "from 1e-12 to 1e6")
+    most = 1e6 / max(contrast.n, 1)
+    require("kr", phases, (phases >= 1e-12) & (phases <= most), f"from 1e-12 to {most:g}")
     try:
         angles, phases = np.broadcast_arrays(np.radians(degrees), phases)
     except ValueError:

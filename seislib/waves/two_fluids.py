@@ -10,7 +10,7 @@ from seislib.models.fields import Field, sample
 from seislib.models.layered import LayeredModel
 from seislib.models.medium import Medium
 
-MEMORY_LIMIT = 2e9  # bytes of working arrays
+_LEAST_HEIGHT = 1e-6  # in m; any closer, and rounding of the coordinates would show
 
 
 class Contrast(NamedTuple):
@@ -66,7 +66,8 @@ def checked_shot(model: LayeredModel, source: ArrayLike, receivers: ArrayLike) -
         raise ValueError("receivers must hold at least one point (x, y, z), got none")
     for name, (x, y, z) in (("source", origin), ("receivers", stations.T)):
         depth = interface_at(model.interfaces[0], x, y)
-        require(f"the depth of {name}", z, z < depth, "less than that of the interface")
+        above = "above the interface, by a micrometre or more"
+        require(f"the depth of {name}", z, z <= depth - _LEAST_HEIGHT, above)
     return Shot(model.media[0].vp, contrast, model.interfaces[0], origin, stations)
 
 
@@ -100,12 +101,3 @@ def brought_to_rest(wavelet: Floats) -> Floats:
     count = len(wavelet) // 4
     fade = np.cos(np.linspace(0, np.pi / 2, count + 1)[1:]) ** 4
     return np.concatenate([wavelet, (2 * wavelet[-1] - wavelet[-2 : -2 - count : -1]) * fade])
-
-
-def require_memory(size: float, what: str) -> None:
-    """Refuse, before it is allocated, a job whose arrays take ``size`` bytes."""
-    if not size <= MEMORY_LIMIT:
-        raise ValueError(
-            f"{what} would take {size / 1e9:.3g} GB, and the limit is {MEMORY_LIMIT / 1e9:g} GB: "
-            "shorten wavelet, or filter out its highest frequencies"
-        )

@@ -11,12 +11,9 @@ _FINER = 16  # peaks are read from traces resampled this many times more finely
 
 
 def misfit(gather: Section, truth: Section, keep: ArrayLike = True) -> float:
-    """Return the relative L2 misfit in per cent, over the samples to ``keep``; no scale is fitted."""
-    return float(
-        100
-        * np.linalg.norm((gather.values - truth.values) * keep)
-        / np.linalg.norm(truth.values * keep)
-    )
+    """Return the relative L2 misfit in per cent, with no fitted scale, where ``keep`` is true."""
+    error = np.linalg.norm((gather.values - truth.values) * keep)
+    return float(100 * error / np.linalg.norm(truth.values * keep))
 
 
 def trace_misfits(gather: Section, truth: Section) -> Floats:

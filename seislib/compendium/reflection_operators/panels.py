@@ -22,14 +22,14 @@ from seislib.waves.two_fluids import contrast_of
 
 Pointer = tuple[str, tuple[float, float], tuple[float, float]]  # words, their place, the target
 
-_CLIP = 1.5e-6  # about a ninth of the plane's reflection at zero offset
+_CLIP = 1.5e-6  # about a seventh of the plane's reflection at zero offset
 _BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
 _POINTERS: dict[str, tuple[list[Pointer], list[Pointer]]] = {
     "plane": (
         [
             ("reflection", (1750, 1.05), (1250, 1.21)),
-            ("artefact", (750, 1.42), (450, 1.175)),
-            ("artefact", (750, 1.42), (420, 1.335)),
+            ("artefact", (1050, 1.44), (450, 1.175)),
+            ("artefact", (1050, 1.44), (650, 1.41)),
         ],
         [("reflection", (1750, 1.05), (1250, 1.21)), ("head wave", (2200, 1.25), (2350, 1.505))],
     ),
@@ -58,7 +58,8 @@ _FLANK_POINTERS: dict[int, list[Pointer]] = {
     ],
     40: [("bright spot", (850, 1.65), (650, 1.2)), ("head-wave loop", (3100, 1.07), (2400, 1.4))],
     80: [
-        ("loop of the reflection", (950, 1.75), (700, 1.18)),
+        ("loops of the reflection", (1300, 2.05), (700, 1.18)),
+        ("loops of the reflection", (1300, 2.05), (3400, 2.09)),
         ("branches of the\nhead-wave loop", (3100, 1.1), (2750, 1.5)),
     ],
 }
@@ -92,6 +93,7 @@ def plane_example(
         )
         ax.set(xlim=(times[k] - 0.17, times[k] + 0.08), xlabel="Time (s)")
         ax.set_title(f"{name} critical: {traces.x[k] / 1000:g} km")
+    _point_to(middle[2], [("head wave", (times[2] - 0.1, -15), (times[2] - 0.115, -1))])
     middle[0].set_ylabel("Pressure (10⁻⁶ m⁻¹)")
     middle[0].legend(loc="upper left", handlelength=1)
     _both_methods(bottom, coefficient, operator, "plane")
@@ -144,7 +146,7 @@ def flank_example(gathers: Mapping[int, Section]) -> Figure:
 def coefficient_against_angle(frequency: float, velocity: float) -> Figure:
     """Draw the effective and the plane-wave coefficient 1 km from the source, for c₂ in km/s."""
     figure, ax = new_figure(size=(6, 3))
-    _moduli(ax, Medium(1000 * velocity), [frequency], 181)
+    _moduli(ax, Medium(1000 * velocity), [frequency], 181 if velocity > 2 else 61)
     return figure
 
 
@@ -304,5 +306,5 @@ def _curves(ax: Axes, model: LayeredModel, title: str) -> None:
         ("Head wave along the interface", rays.head_rays(model, start), "black", "--"),
     ):
         ax.plot(fan.offset, fan.time + DELAY, style, color=colour, linewidth=1.1, label=name)
-    ax.set(xlim=(0, 3000), ylim=(1.8, 0.95), xlabel="Offset (m)", ylabel="Time (s)", title=title)
+    ax.set(xlim=(0, 3950), ylim=(2.35, 0.95), xlabel="Offset (m)", ylabel="Time (s)", title=title)
     in_kilometres(ax, "x")
