@@ -23,6 +23,7 @@ from seislib.rays._calendar import (
     heap_push,
     sort,
 )
+from seislib.rays._prefetch import prefetch
 
 # A node's rank is its place in the order of arrival, or else one of these.
 OPEN = 2**31 - 2
@@ -51,26 +52,37 @@ def _upwind(
     before, after = rank[at(node - stride)], rank[at(node + stride)]
     first = min(before, after)
     back = stride if after < before else -stride
-    near, far = field[at(node + back)], field[at(node + 2 * back)]
-    second = rank[at(node + 2 * back)]
-    half = 0.5 if second < first else 0.0  # second order where it is causal
-    scale = square * per_step
-    a = (1 + half) * scale + (-x if after < before else x)
-    b = (near + half * (2 * near - far)) * scale
+    near, second = field[at(node + back)], rank[at(node + 2 * back)]
+    scale, outward = square * per_step, -x if after < before else x
+    if first < OPEN and second < first and 1.5 * scale + outward > 0:  # second order
+        return 1.5 * scale + outward, (2 * near - 0.5 * field[at(node + 2 * back)]) * scale
+
     slope = x + bend * square * field[at(node)]  # r ∂T/∂x / τ, were the velocity linear
-    if (first < OPEN) & (a > 0):
+    if first < OPEN and scale + outward > 0:
         # Valleys of the time that the source explains are already in the factor r.
-        valley = (second > first) & (second != BORDER) & (abs(slope) * per_step > 1.6)
-        return (_VALLEY_GAIN * a, _VALLEY_GAIN * b) if valley else (a, b)
+        gain = _VALLEY_GAIN if second != BORDER and abs(slope) * per_step > 1.6 else 1.0
+        return gain * (scale + outward), gain * near * scale
     # With no earlier neighbour, the floor of a valley is within half a cell. Near the source the
     # slope matters even so: dropping it would cause most of the error in a smooth model.
-    inside = (before if slope > 0 else after) != BORDER
-    return (abs(slope) if inside & (abs(slope) * per_step < 0.500001) else 0.0), 0.0
+    if abs(slope) * per_step < 0.500001 and (before if slope > 0 else after) != BORDER:
+        return abs(slope), 0.0
+    return 0.0, 0.0
 
 
 @kernel(**INLINE, fastmath={"contract"})
-def _root(ax: float, bx: float, ay: float, by: float, az: float, bz: float, right: float) -> float:
-    """Solve Σ max(a τ − b, 0)² = right for τ, dropping the axes that prove not to be upwind."""
+def _flat_root(ax: float, bx: float, az: float, bz: float, right: float) -> float:
+    """Solve Σ max(a τ − b, 0)² = right for τ, over two axes."""
+    norm, cross = ax * ax + az * az, ax * bz - az * bx
+    if cross * cross > right * (az * az if cross > 0 else ax * ax):  # one axis is not upwind
+        return (bx + math.sqrt(right)) / ax if cross > 0 else (bz + math.sqrt(right)) / az
+    return (ax * bx + az * bz + math.sqrt(norm * right - cross * cross)) * (1 / norm)
+
+
+@kernel(**INLINE, fastmath={"contract"})
+def _solid_root(
+    ax: float, bx: float, ay: float, by: float, az: float, bz: float, right: float
+) -> float:
+    """Solve the same over three axes, dropping those that prove not to be upwind."""
     for _ in range(3):
         norm = ax * ax + ay * ay + az * az
         # Lagrange's identity gives the discriminant without cancellation.
@@ -86,6 +98,19 @@ def _root(ax: float, bx: float, ay: float, by: float, az: float, bz: float, righ
         else:
             az = bz = 0.0
     return tau
+
+
+@kernel(**INLINE)
+def _prepare(field: Floats, rank: Integers, node: int, strides: tuple[int, ...]) -> None:
+    """Fetch the memory around a node whose turn is near: a front's nodes are far apart in it."""
+    for i in range(-2, 3):
+        reach = 2 - abs(i) if len(strides) == 3 else 0
+        for j in range(-reach, reach + 1):
+            prefetch(field, node + i * strides[0] + j * strides[1])
+            prefetch(rank, node + i * strides[0] + j * strides[1])
+    for k in (-8, 8):
+        prefetch(field, node + k)
+        prefetch(rank, node + k)
 
 
 @kernel(fastmath={"contract"})
@@ -114,6 +139,7 @@ def march(
     bins, links = np.empty(2 * room, np.int32), np.empty(room // PAGE, np.int32)
     for page in range(len(links)):
         links[page] = page + 1
+    hx, hy, hz = 1 / per_step[0], 1 / per_step[1], 1 / per_step[-1]
     free, today, last = 1, 0, len(days) - 1
     size = accepted = done = count = 0
     agenda[0]["time"] = np.inf
@@ -135,6 +161,7 @@ def march(
         else:
             now, centre = agenda[at(done)]["time"], agenda[at(done)]["node"]
             done += 1
+            _prepare(field, rank, agenda[at(min(done + 3, count - 1))]["node"], strides)
         if rank[at(centre)] != OPEN:
             continue
 
@@ -165,13 +192,16 @@ def march(
                 continue
             ax, bx = _upwind(field, rank, node, strides[0], per_step[0], bend[0], x, square)
             az, bz = _upwind(field, rank, node, 1, per_step[-1], bend[-1], z, square)
-            ay = by = 0.0
+            right = square * field[at(node)] ** 2
             if solid:
                 ay, by = _upwind(field, rank, node, strides[1], per_step[1], bend[1], y, square)
-            tau = _root(ax, bx, ay, by, az, bz, square * field[at(node)] ** 2)
+                tau = _solid_root(ax, bx, ay, by, az, bz, right)
+            else:
+                tau = _flat_root(ax, bx, az, bz, right)
+            step = abs(di) * hx + abs(dj) * hy + abs(dk) * hz
             # True times obey these limits; at a sharp contrast, differences may not.
             tau = max(tau, least) if tau < 1 else 1.0
-            time = min(tau * math.sqrt(square), now + 1 / per_step[axis])
+            time = min(tau * math.sqrt(square), now + step)
             time = max(time, now * (1 + 1e-15))
 
             if size == room or free == len(links):

@@ -115,29 +115,33 @@ def _solve(
     for row, step, cells in zip(offsets, steps, place, strict=True):
         if cells is not None:
             row[:] = (np.arange(len(row)) - 2 - cells) * step
-    squares = (row[2 : count + 2] ** 2 for row, count in zip(offsets, values.shape, strict=True))
-    distance = functools.reduce(np.add.outer, squares)
-    np.sqrt(distance, out=distance)
+    squares = [row[2 : count + 2] ** 2 for row, count in zip(offsets, values.shape, strict=True)]
+    farthest = math.sqrt(sum(square.max() for square in squares)) + steps.min()
 
     seeds = np.zeros(slowness.size, ENTRY)
-    seeds["time"] = (slowness * slowest * distance[start]).ravel()
+    distance = np.sqrt(sum(square[index] for square, index in zip(squares, start, strict=True)))
+    seeds["time"] = (slowness * slowest * distance).ravel()
     seeds["node"] = np.ravel_multi_index(tuple(index + 2 for index in start), shape).ravel()
     strides = tuple(math.prod(shape[axis + 1 :]) for axis in range(values.ndim))
     per_step = 1 / steps
     geometry = (strides, tuple(per_step), tuple(-gradient * per_step / (2 * slowest)), offsets)
     least = slowest / values.max()
 
-    room = 1024 + len(seeds) + 64 * values.size // max(values.shape)  # ample for a usual front
+    # The queue needs a few dozen entries a node of the front, which is about as large as a face.
+    room = 1024 + len(seeds) + values.size // max(min(values.shape) // 48, 1)
     while True:
         field, rank = np.zeros(shape), np.full(shape, BORDER, np.int32)
         np.divide(slowest, values, out=field[inside])
         rank[inside] = OPEN
         # The calendar spans twice a typical longest time; anything later shares its last day.
         days = np.full(values.size // _NODES_A_DAY + 1, PAGE - 1, np.int32)
-        per_time = len(days) / (2 * field[inside].mean() * (distance.max() + steps.min()))
+        per_time = len(days) / (2 * field[inside][::4].mean() * farthest)
         if march(field.ravel(), rank.ravel(), *geometry, least, seeds, days, per_time, room):
             break
         room *= 4
-    distance *= field[inside]
-    distance *= length / slowest
-    return Grid(distance, velocity.spacing, velocity.origin)
+    del rank  # before the result takes its memory
+    times = functools.reduce(np.add.outer, squares)
+    np.sqrt(times, out=times)
+    times *= field[inside]
+    times *= length / slowest
+    return Grid(times, velocity.spacing, velocity.origin)
