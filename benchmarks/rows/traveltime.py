@@ -1,4 +1,8 @@
-"""``traveltime`` beside eikonalfm's factored, second-order fast marching."""
+"""``traveltime`` beside eikonalfm's factored, second-order fast marching.
+
+The error is the largest over all nodes. The truth is the closed form for a gradient, and for
+Marmousi our own times on a grid four times finer, with the slowness linear between the nodes.
+"""
 
 from collections.abc import Callable
 from functools import partial
