@@ -17,7 +17,7 @@ start = time.perf_counter()
 import seislib as sl
 imported = time.perf_counter()
 import numpy as np
-from seislib.models.picks import Picks
+from seislib.models.picks import Picks, RmsPicks
 upper, lower = sl.Medium(2000, 1000, 2000), sl.Medium(3000, 1600, 2300)
 layers = sl.LayeredModel([upper, lower], [200])
 fluids = sl.LayeredModel([sl.Medium(2000), sl.Medium(3000)], [200])
@@ -55,10 +55,15 @@ CALLS = {
     "acoustic_gather": "velocity, (250, 20), [(300, 20)], *record",
     "elastic_gather": "layers, (0, 20), [(300, 0)], *record",
     "kirchhoff_gather": "fluids, (0, 0, 0), [(300, 0, 0)], *record",
+    "plane_reflection": "fluids, (0, 0, 0), [(300, 0, 0)], *record",
+    "axisymmetric_gather": "fluids, (0, 0, 0), [(300, 0, 0)], *record",
+    "effective_coefficient": "*fluids.media, [10, 60], 50",
+    "hidden_share": "fluids, (0, 0, 0), [(300, 0, 0)], 0.4",
     "many_shots": "sl.traveltime, velocity, [(0, 0), (250, 0)]",
     "image_rays": "velocity",
     "time_to_depth": "image, velocity, 0.05",
     "depth_to_time": "deep_image, velocity",
+    "convert_to_depth": "image, velocity",
     "time_migration": "image, 2000",
     "write_section": "'image.sgy', image",
     "read_section": "'image.sgy'",
@@ -68,6 +73,8 @@ CALLS = {
     "read_profile": "'profile.csv'",
     "write_picks": "'picks.csv', Picks(*refracted)",
     "read_picks": "'picks.csv'",
+    "write_rms_picks": "'rms.csv', RmsPicks([1, 1], [0.5, 1], [1800, 2000])",
+    "read_rms_picks": "'rms.csv'",
 }
 
 

@@ -64,7 +64,8 @@ def many_shots(
     # Bound here, so that an executor cannot take the arguments or options for its own.
     shoot = partial(_shoot, call, model, arguments, options)
 
-    shots, futures = Shots(), []
+    shots = Shots()
+    futures: list[Future[Any]] = []
     try:
         if executor is not None:
             futures.extend(_submit(executor, shoot, source) for source in points)
