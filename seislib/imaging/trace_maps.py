@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ Rows = NDArray[np.intp]
 # Rays are traced on cells of at most this many traces and samples, however coarse the user's grid.
 _CELL = 4
 _BYTES_PER_RAY_NODE = 64
+_STRIP = 2000  # columns, at least
 
 
 @dataclass(frozen=True)
@@ -80,8 +82,9 @@ def under_picks(image: Section, picks: RmsPicks) -> TraceMap:
 def under_grid(image: Section, velocity: Grid, smoothing: float, vertical: bool) -> TraceMap:
     """Map depth to time on the velocity's grid, and interpolate the map rather than the image."""
     model = _ray_grid(image, smoothed_model(velocity, smoothing))
-    rays = None if vertical else image_rays(model)
-    node_time = rays.time.values if rays else vertical_time(model)
+    node_time, *bent = (
+        [vertical_time(model)] if vertical else _in_strips(model, _reach(image, model))
+    )
     place, dz = (image.x - model.origin[0]) / model.spacing[0], model.spacing[1]
     nearest = np.clip(place.round(), 0, len(node_time) - 1).astype(int)
 
@@ -100,7 +103,7 @@ def under_grid(image: Section, velocity: Grid, smoothing: float, vertical: bool)
             f"the rest of the section, to {end:g} s, is left out",
             stacklevel=3,
         )
-    surface_x = at_traces(rays.surface_x.values, rays.cut_locus) if rays else None
+    surface_x = at_traces(*bent) if bent else None
     bottom = float(np.interp(end, earliest, depths))
     return TraceMap(bottom, min(end, earliest[-1]), at_traces(node_time), surface_x)
 
@@ -121,6 +124,29 @@ def _cdp_numbers(image: Section, picked: Floats) -> Floats:
     return numbers
 
 
+def _reach(image: Section, model: Grid) -> float:
+    """Return a distance in m that no ray passes before the image ends."""
+    return float(model.values.max() * image.samples[-1] / 2)
+
+
+def _in_strips(model: Grid, reach: float) -> list[NDArray[Any]]:
+    """Return the nodes' times, x′ and cut locus, from strips that overlap by the rays' ``reach``.
+
+    One front across a long line would outgrow the processor's cache, and cost more a node.
+    """
+    x, overlap = model.axes[0], int(reach / model.spacing[0]) + 4
+    count = max(round(len(x) / max(6 * overlap, _STRIP)), 1)
+    strips = []
+    for first, last in pairwise(np.linspace(0, len(x), count + 1).astype(int)):
+        left = max(first - overlap, 0)
+        rays = image_rays(Grid(model.values[left : last + overlap], model.spacing, (x[left], 0)))
+        maps = rays.time.values, rays.surface_x.values, rays.cut_locus
+        strips.append([values[first - left : last - left] for values in maps])
+    return (
+        [np.concatenate(parts) for parts in zip(*strips, strict=True)] if count > 1 else strips[0]
+    )
+
+
 def _ray_grid(image: Section, model: Grid) -> Grid:
     """Return the part of the model that matters, from z = 0 down, on cells that are fine enough."""
     (x, z), (dx, dz) = model.axes, model.spacing
@@ -133,7 +159,7 @@ def _ray_grid(image: Section, model: Grid) -> Grid:
             f"and z = {z[0]:g} to {z[-1]:g} m, but the traces lie from x = {left:g} to "
             f"{right:g} m at z = 0"
         )
-    reach = model.values.max() * image.samples[-1] / 2  # no ray gets farther
+    reach = _reach(image, model)
     sample_height = model.values.mean() * image.step / 2
     across, down = (np.ceil(h / (_CELL * fine)) for h, fine in ((dx, spread), (dz, sample_height)))
     first = min(np.floor((left - x[0]) / dx), max(np.floor((left - reach - x[0]) / dx), 0))

@@ -2,6 +2,8 @@
 
 import warnings
 
+import numpy as np
+
 from seislib._checks import one_of
 from seislib.io.segy_geometry import shot_headers
 from seislib.io.shot_model import ShotModel
@@ -32,10 +34,18 @@ def shot_gather(shot: ShotModel, method: str, progress: bool = False) -> Section
 
         gather = elastic_gather(shot.model, *plane, *signal, progress=progress)
     else:
+        from seislib.waves.aperture import hidden_share
         from seislib.waves.kirchhoff import kirchhoff_gather
 
         fluids = _as_fluids(shot.model)
         gather = kirchhoff_gather(fluids, shot.source, shot.receivers, *signal, progress=progress)
+        hidden = hidden_share(fluids, shot.source, shot.receivers, len(shot.wavelet) * shot.dt)
+        if (share := max(hidden.source, np.max(hidden.receivers))) > 0:
+            warnings.warn(
+                f"up to {100 * share:.2g} % of the interface is hidden from the source or a "
+                "receiver, and the kirchhoff method is only approximate there",
+                stacklevel=2,
+            )
     notes = (
         f"SYNTHETIC SHOT. METHOD: {method}\nVALUES: {CONTENTS[method]}\n"
         f"WAVELET: RICKER, {shot.frequency:g} HZ, WITH ITS PEAK AT TIME ZERO"

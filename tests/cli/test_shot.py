@@ -33,6 +33,12 @@ def test_a_reflection_peaks_at_its_traveltime(seislib, method, sign):
         assert file.attributes(su.offset)[:].tolist() == [-100, 0, 100]
 
 
+def test_kirchhoff_tells_of_shadows(seislib):
+    ridge = "{ first = 800, spacing = 100, depths = [450, 450, 450, 440, 250, 440, 450, 450] }"
+    Path("m.toml").write_text(FLAT.replace("top = 450", f"top = {ridge}"))
+    assert "is hidden" in seislib("shot", "m.toml", "-o", "shot.sgy", "--method", "kirchhoff")[1]
+
+
 def test_the_example_runs_and_its_interface_curves(seislib):
     Path("$m^$.toml").write_text(seislib("shot", "--example")[0])
     seislib("shot", "$m^$.toml", "-o", "shot.su", "--plot", "shot.png")

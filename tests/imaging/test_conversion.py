@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import seislib as sl
-from seislib.imaging import conversion
+from seislib.imaging import conversion, trace_maps
 from seislib.imaging.conversion import convert_to_depth
 from seislib.io.segy_geometry import blank_headers
 from seislib.models.picks import RmsPicks
@@ -67,6 +67,15 @@ def test_it_agrees_with_time_to_depth_on_that_call_s_own_nodes(monkeypatch):
     expected = sl.time_to_depth(image, grid, 0.1)
     assert result.step == 5 and np.array_equal(result.mask, expected.mask)
     assert result.values == pytest.approx(expected.values, abs=1e-6)
+
+
+def test_a_long_line_traced_in_strips_shows_no_joins(monkeypatch):
+    x, z = np.meshgrid(20.0 * np.arange(900), 10.0 * np.arange(60), indexing="ij")
+    grid = sl.Grid(2000 + z + 300 * np.sin(x / 300), (20, 10))
+    image = sl.Section(np.sin(x[:, :1] / 90 + 60 * TIME[:80]), x[:, 0], 0.004)
+    whole = convert_to_depth(image, grid)
+    monkeypatch.setattr(trace_maps, "_STRIP", 1)
+    assert np.abs(convert_to_depth(image, grid).values - whole.values).max() < 1e-3
 
 
 def test_picks_follow_the_headers_cdps_and_are_held_beyond_their_ends():
