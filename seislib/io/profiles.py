@@ -13,8 +13,8 @@ from seislib.io.text import Row, find_separator, is_number, read_lines, require_
 from seislib.io.units import Names, velocity_unit
 from seislib.models.profile import Profile
 
-_TAUP_SUFFIXES = (".tvel", ".nd")
-_QUANTITIES = (
+TAUP_SUFFIXES = (".tvel", ".nd")
+PROFILE = (
     Quantity("depth", "length", "z глубина", "h d"),
     Quantity("velocity", "velocity", "v vp vel pvelocity speed vint интервальная скорость", "u c"),
     Quantity("eccentricity", None, "ecc эксцентриситет", "e", required=False),
@@ -43,10 +43,10 @@ def read_profile(
         ``"."`` or ``","``, where a number such as 1,500 leaves the decimal mark in doubt.
     """
     with reading(path) as file:
-        if file.suffix.lower() in _TAUP_SUFFIXES:
+        if file.suffix.lower() in TAUP_SUFFIXES:
             table = _read_taup(file, units, decimal)
         else:
-            table = read_table(file, _QUANTITIES, columns, units, decimal)
+            table = read_table(file, PROFILE, columns, units, decimal)
         depth, velocity = table.values["depth"], table.values["velocity"]
         eccentricity = table.values.get("eccentricity", np.zeros_like(depth))
         for good, complaint in (
@@ -80,7 +80,7 @@ def write_profile(path: PathLike, profile: Profile) -> None:
         columns = {"depth (m)": profile.depth, "velocity (m/s)": profile.velocity}
         if profile.eccentricity.any():
             columns["eccentricity"] = profile.eccentricity
-        if file.suffix.lower() not in _TAUP_SUFFIXES:
+        if file.suffix.lower() not in TAUP_SUFFIXES:
             write_table(file, columns)
             return
         if "eccentricity" in columns:
@@ -99,7 +99,8 @@ def _read_taup(path: Path, units: Names | None, decimal: str | None) -> Table:
         cells = [cell for cell in split(line.text, separator) if cell]
         numbers = sum(map(is_number, cells))
         is_name = not cells or (not cells[0][0].isdigit() and numbers < 2)
-        is_title = not rows and (numbers < 2 or not is_number(cells[0]))
+        on_top = line.number <= 2 and path.suffix.lower() == ".tvel" and numbers < len(cells)
+        is_title = not rows and (on_top or numbers < 2 or not is_number(cells[0]))
         if not is_name and not is_title:
             if len(cells) < min(3, len(rows[0].cells) if rows else 2):
                 raise ValueError(f"line {line.number}: the row is cut short")
@@ -107,7 +108,7 @@ def _read_taup(path: Path, units: Names | None, decimal: str | None) -> Table:
     if not rows:
         raise ValueError("expected rows of depth and velocity, but found none")
     header = Row(rows[0].number, ["depth (km)", "velocity (km/s)", "_"])
-    table = take_columns(rows, header, _QUANTITIES, units, decimal)
+    table = take_columns(rows, header, PROFILE, units, decimal)
     if units is None:
         plausible = table.values["velocity"] < 1e5
         require_rows(table.lines, plausible, f"not in km/s; give the units with {option('units')}")
