@@ -66,7 +66,7 @@ def hidden_share(
     reach = shot.velocity * positive("duration", duration)
     shares = np.zeros(len(shot.receivers) + 1)
     if (scouted := _scout(shot, reach, math.inf)) is not None:
-        lattice = _lattice(*scouted[0], np.ptp(scouted[0], axis=0) / (2 * _FEWEST - 1))
+        lattice = _lattice(scouted[0], np.ptp(scouted[0], axis=0) / (2 * _FEWEST - 1))
         points = _on_lattice(shot, lattice)
         heard = points.take(np.flatnonzero(points.first + points.onward < reach))
         for i, eye in enumerate([shot.source, *shot.receivers] if len(heard.area) else []):
@@ -94,15 +94,15 @@ def quadrature(
     if (scouted := _scout(shot, reach, wavenumber)) is None:
         return None
     box, steps = scouted
-    lattice = _lattice(*box, np.minimum(steps, np.ptp(box, axis=0) / _FEWEST) / oversampling)
+    lattice = _lattice(box, np.minimum(steps, np.ptp(box, axis=0) / _FEWEST) / oversampling)
     level = _on_lattice(shot, lattice)
-    depths = level.position[2]
+    shade = _below_horizon(level, shot.source, lattice, level.position[2])
     # Close to a source or receiver the integrand peaks. Each lattice hands such places over,
     # through a smooth window, to one of half the step.
     ends = np.unique(np.vstack([shot.source, shot.receivers]), axis=0)
     feet = _points(shot, ends[:, 0], ends[:, 1], 1.0)
     clearance = (feet.position[2] - ends[:, 2]) * feet.normal[2] ** 2
-    levels, steps, share = [], lattice.steps, 1.0
+    levels, steps, share = [], lattice.steps, np.ones(1)
     while True:
         near = ends[clearance < _NEAR * steps.max(), :2]
         handed = _window(level, near, steps)
@@ -114,8 +114,21 @@ def quadrature(
         level = _around(shot, near, steps / 2)
         share, steps = _window(level, near, steps), steps / 2
     points = levels[0] if len(levels) == 1 else Points(*map(np.hstack, zip(*levels, strict=True)))
-    shade = _below_horizon(points, shot.source, lattice, depths) / _PENUMBRA
-    return points._replace(area=points.area * np.exp(-(shade**2))) if len(shade) else None
+    if shade.any():
+        lit = _illumination(points, shade, lattice, 2 * np.pi / wavenumber)
+        points = points._replace(area=points.area * lit)
+    return points if len(points.area) else None
+
+
+def _illumination(points: Points, shade: Floats, lattice: Lattice, wavelength: float) -> Floats:
+    """Return each point's weight, given how far the source lies below the lattice's horizons."""
+    from scipy.ndimage import gaussian_filter, map_coordinates
+
+    lit = np.exp(-((shade / _PENUMBRA) ** 2)).reshape(len(lattice.x), len(lattice.y))
+    # Behind a sharp crest the horizon rises so fast that this would still make an edge.
+    lit = gaussian_filter(lit, wavelength / lattice.steps, mode="nearest")
+    nodes = (points.position[:2].T - [lattice.x[0], lattice.y[0]]) / lattice.steps
+    return map_coordinates(lit, nodes.T, order=1, mode="nearest")
 
 
 def _scout(shot: Shot, reach: float, wavenumber: float) -> tuple[Floats, Floats] | None:
@@ -132,7 +145,7 @@ def _scout(shot: Shot, reach: float, wavenumber: float) -> tuple[Floats, Floats]
         return None
     coarse = np.ptp(box, axis=0) / _FEWEST
     lattice = _lattice(
-        *box, np.minimum(coarse, 3 * np.pi / wavenumber) if wavenumber < math.inf else coarse
+        box, np.minimum(coarse, 3 * np.pi / wavenumber) if wavenumber < math.inf else coarse
     )
     points, steps = _on_lattice(shot, lattice), lattice.steps
     heard = points.first + points.onward < reach + 2 * steps.max()
@@ -162,7 +175,8 @@ def _scout(shot: Shot, reach: float, wavenumber: float) -> tuple[Floats, Floats]
     return box, needed
 
 
-def _lattice(low: Floats, high: Floats, steps: Floats) -> Lattice:
+def _lattice(box: Floats, steps: Floats) -> Lattice:
+    low, high = box
     counts = np.ceil((high - low) / steps) + 1
     what = f"the length and band of wavelet call for {counts.prod():.3g} points, which"
     require_memory(_BYTES_A_POINT * counts.prod(), what)

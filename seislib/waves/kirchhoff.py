@@ -84,9 +84,11 @@ def kirchhoff_gather(
     Notes
     -----
     A point hidden from a receiver keeps its full weight, as Green's theorem asks. A point whose
-    horizon stands δ above the source has the weight exp(−(δ / 0.25 rad)²), which makes no edge.
-    `hidden_share` gives the share of both. A job is refused, before its arrays are made, if they
-    would take more than 4 GB; the environment variable SEISLIB_MEMORY_GB sets that limit.
+    horizon stands δ above the source has the weight exp(−(δ / 0.25 rad)²), smoothed over the
+    shortest wavelength so that it makes no edge. `hidden_share` gives the share of both.
+
+    A job is refused, before its arrays are made, if they would take more than 4 GB; the
+    environment variable SEISLIB_MEMORY_GB sets that limit.
     """
     from tqdm import tqdm
 
@@ -124,7 +126,7 @@ def _timing(wavelet: Floats, dt: float, velocity: float) -> _Timing:
     pulse, peak = brought_to_rest(wavelet), np.abs(wavelet).max()
     power = np.abs(np.fft.rfft(pulse / peak, 4 * len(pulse))) ** 2
     above = np.cumsum(power[::-1])[::-1]
-    top = np.count_nonzero(above > _LEFT_OUT**2 * above[0]) / (4 * len(pulse))
+    top = int(np.count_nonzero(above > _LEFT_OUT**2 * above[0])) / (4 * len(pulse))
     top = min(max(top, 16 / len(wavelet)), 0.5)  # in cycles a sample
     # The period holds the whole convolution, so that nothing wraps round.
     fine_period = _smooth_size(len(wavelet) + len(pulse) + 4 * _MARGIN / (2.5 * top))

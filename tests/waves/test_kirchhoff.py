@@ -149,8 +149,8 @@ def test_weights_fall_smoothly_into_a_shadow():
     y = np.abs(points.position[1] + 1e-3)
     weights = (points.area * points.normal[2])[y == y.min()]
     weights /= weights[0]
-    assert weights.min() < 0.01
-    assert np.abs(np.diff(weights)).max() < 0.25
+    assert weights.min() < 0.05
+    assert np.abs(np.diff(weights)).max() < 0.15
 
 
 def test_a_ridge_shades_the_plane_behind_it():

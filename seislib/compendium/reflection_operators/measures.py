@@ -1,7 +1,6 @@
 """What notebook 5 measures on its gathers."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.signal import hilbert, resample
 
 from seislib._checks import Floats
@@ -10,7 +9,7 @@ from seislib.models.section import Section
 _FINER = 16  # peaks are read from traces resampled this many times more finely
 
 
-def misfit(gather: Section, truth: Section, keep: ArrayLike = True) -> float:
+def misfit(gather: Section, truth: Section, keep: np.ndarray | bool = True) -> float:
     """Return the relative L2 misfit in per cent, with no fitted scale, where ``keep`` is true."""
     error = np.linalg.norm((gather.values - truth.values) * keep)
     return float(100 * error / np.linalg.norm(truth.values * keep))

@@ -155,7 +155,9 @@ def effective_coefficients() -> Figure:
     figure, axes = new_figure(1, 2, (9, 3.4))
     _moduli(axes[0], PLANE.media[1], [5, 30, 180], 721)
     angle, frequency = np.linspace(0, 90, 181), np.linspace(1, 90, 60)
-    size = np.abs(effective_coefficient(*PLANE.media, angle, np.pi * frequency[:, None]))
+    upper, lower = PLANE.media
+    kr = 2 * np.pi * frequency[:, None] * 1000 / upper.vp
+    size = np.abs(effective_coefficient(upper, lower, angle, kr))
     image = axes[1].pcolormesh(angle, frequency, size, shading="gouraud", rasterized=True)
     axes[1].set(xlabel="Angle of incidence (°)", ylabel="Frequency (Hz)", title="Over the band")
     figure.colorbar(image, label="|χ|")
@@ -194,13 +196,13 @@ def beside_full_wave(
     ):
         _gather(ax, gather, title)
     traces = (
-        ("Full wave", full, "k"),
+        ("Full wave", full, "0.7"),
         ("Coefficient", coefficient, BLUE),
         ("Operator", operator, VERMILION),
     )
-    for (name, gather, colour), style in zip(traces, ("-", "-", "--"), strict=True):
+    for (name, gather, colour), width in zip(traces, (3, 1, 1), strict=True):
         values = 1e6 * gather.values[10]
-        axes[1, 0].plot(values, gather.samples, style, color=colour, linewidth=1, label=name)
+        axes[1, 0].plot(values, gather.samples, color=colour, linewidth=width, label=name)
     axes[1, 0].set(ylim=(1.8, 0.9), xlabel="Pressure (10⁻⁶ m⁻¹)", ylabel="Time (s)")
     axes[1, 0].set_title(f"Traces at {full.x[10] / 1000:g} km")
     axes[1, 0].legend(loc="lower right")
@@ -235,7 +237,7 @@ def _rows(counts: Sequence[int], heights: Sequence[float]) -> tuple[Figure, list
     """Return a figure whose rows hold different numbers of panels."""
     figure, placeholder = new_figure(size=(9, sum(heights)))
     placeholder.remove()
-    strips = figure.subfigures(len(counts), height_ratios=heights)
+    strips: Any = figure.subfigures(len(counts), height_ratios=heights)
     return figure, [strip.subplots(1, count) for strip, count in zip(strips, counts, strict=True)]
 
 
