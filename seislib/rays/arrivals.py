@@ -114,7 +114,7 @@ class Survey:
         deepest: int,
         extent: ArrayLike | None,
     ) -> None:
-        self.model = model
+        self.model, self.work = model, (0, 0)  # trial rays and their nodes, in the last trace
         self.source, self.receivers = point("source", source, 2), points("receivers", receivers, 2)
         require_underground("source", self.source)
         require_underground("receivers", self.receivers)
@@ -151,7 +151,7 @@ class Survey:
         if found > len(work.found) or count > len(work.paths):
             work = new_work(nodes, legs, found, count)
             self._search(sequences, fan, tolerance, work)
-        self.shots = int(work.tally[column.SHOTS])
+        self.work = int(work.tally[column.SHOTS]), int(work.tally[column.NODES])
         rays, paths = self._distinct(work.found[:found]), work.paths[:count]
         self._refuse_bad_ground(rays, paths)
         return rays, paths

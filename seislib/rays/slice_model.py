@@ -20,6 +20,11 @@ from seislib.rays.compiled_fields import evaluate, pack_fields
 TOUCHING = 1e-9  # two things this close are in one place
 _ROUNDING = 1e-11
 
+# Kernels that only other kernels may call: without entry points for Python they compile faster.
+_NO_ENTRY = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+inner = kernel(**_NO_ENTRY)
+inlined = kernel(**_NO_ENTRY, forceinline=True, fastmath={"contract"})
+
 _CELLS = 1024
 # A cell holds a quintic in its own coordinate, from 0 to 1, and then these two columns.
 _IS_ROUGH, _TURNING = 6, 7
@@ -179,14 +184,14 @@ def _tabulate(
         bounds[k, 0], bounds[k, 1], bounds[k, 2] = least, greatest, bending
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _cell(part: Slice, x: float) -> tuple[int, float]:
     u, last = (x - part.first) * (1 / part.width), part.cells.shape[1] - 1
     i = int(min(u, last)) if u > 0 else 0
     return i, u - i
 
 
-@kernel(_nrt=False, forceinline=True, fastmath={"contract"})
+@inlined
 def depth_at(part: Slice, k: int, x: float) -> tuple[float, float, float]:
     """Return the depth of interface ``k``, and its first and second derivatives."""
     i, t = _cell(part, x)
@@ -201,7 +206,7 @@ def depth_at(part: Slice, k: int, x: float) -> tuple[float, float, float]:
     )
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def turning_at(part: Slice, k: int, x: float) -> float:
     """Return the angle through which interface ``k`` turns, either way, up to ``x``."""
     i, t = _cell(part, x)
@@ -209,7 +214,7 @@ def turning_at(part: Slice, k: int, x: float) -> float:
     return (1 - t) * part.cells[k, i, _TURNING] + t * after
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def distance_to(part: Slice, k: int, side: float, line: Any, limit: float) -> float:
     """Return how far the ``line`` (x, z, dx, dz) runs before it first meets interface ``k``.
 

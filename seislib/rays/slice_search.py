@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from seislib._checks import Floats
 from seislib._jit import kernel
 from seislib.rays import slice_shooting as ray
-from seislib.rays.slice_model import TOUCHING, Slice
+from seislib.rays.slice_model import TOUCHING, Slice, inlined, inner
 
 # The columns of a ray that was found. SHARE is its amplitude apart from spreading, IN_PLANE and
 # ACROSS are the widths of its tube, and DX to VS belong to the receiver.
@@ -67,19 +67,19 @@ def most_nodes(receivers: int) -> int:
     return 20_000_000 + 20_000 * receivers
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _hermite(t: float, a: float, b: float, slope_a: float, slope_b: float) -> tuple[float, float]:
     """Return the cubic with these ends and end slopes on [0, 1], and its derivative."""
     c2, c3 = 3 * (b - a) - 2 * slope_a - slope_b, 2 * (a - b) + slope_a + slope_b
     return a + t * (slope_a + t * (c2 + t * c3)), slope_a + t * (2 * c2 + 3 * t * c3)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _ahead(node: Floats, x: float, z: float) -> float:
     return (x - node[ray.X]) * node[ray.DX] + (z - node[ray.Z]) * node[ray.DZ]
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _beside_tangent(node: Floats, x: float, z: float) -> Any:
     s, v, dx, dz = _ahead(node, x, z), node[ray.SPEED], node[ray.DX], node[ray.DZ]
     miss = (x - node[ray.X]) * dz - (z - node[ray.Z]) * dx
@@ -87,7 +87,7 @@ def _beside_tangent(node: Floats, x: float, z: float) -> Any:
     return miss, q, node[ray.LENGTH] + s, time, sigma + v * s, dx, dz
 
 
-@kernel(_nrt=False)
+@inner
 def _beside_curve(nodes: Floats, x: float, z: float) -> Any:
     i, least = 0, math.inf
     for k in range(0, len(nodes), 4):
@@ -127,13 +127,13 @@ def _leg_nodes(work: Work, slot: int, j: int) -> Floats:
     return work.nodes[slot, int(leg[ray.FIRST]) : int(leg[ray.LAST]) + 1]
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _beside(nodes: Floats, x: float, z: float) -> Any:
     """Return (miss, Q, length, time, σ, dx, dz) where a leg, run on straight, passes a point."""
     return _beside_tangent(nodes[0], x, z) if len(nodes) == 2 else _beside_curve(nodes, x, z)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _shoot(part: Slice, shot: Any, work: Work, slot: int, angle: float, legs: int) -> None:
     count = ray.shoot(part, shot, angle, work.nodes[slot], work.legs[slot, :legs])
     work.counts[slot], work.angles[slot] = count, angle
@@ -141,7 +141,7 @@ def _shoot(part: Slice, shot: Any, work: Work, slot: int, angle: float, legs: in
     work.tally[NODES] += int(work.legs[slot, max(count - 1, 0), ray.LAST]) + 1
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _legs_that_matter(work: Work, slot: int, heard: Any) -> int:
     """Count a ray's legs up to the last that may meet a receiver."""
     for j in range(work.counts[slot] - 1, -1, -1):
@@ -150,15 +150,15 @@ def _legs_that_matter(work: Work, slot: int, heard: Any) -> int:
     return 0
 
 
-@kernel(_nrt=False, forceinline=True)
-def _too_far_apart(part: Slice, work: Work, a: int, b: int, heard: Any) -> bool:
-    gap = work.angles[b] - work.angles[a]
+@inner
+def _too_far_apart(part: Slice, work: Work, a: int, b: int, heard: Any, tolerance: float) -> bool:
+    gap, narrowest = work.angles[b] - work.angles[a], max(tolerance / 100, _NARROWEST)
     count, other = _legs_that_matter(work, a, heard), _legs_that_matter(work, b, heard)
     if count != other:
-        return gap > _NARROWEST
+        return gap > narrowest
     lost = count == 0
     # A window of rays that do arrive may lie between two that do not.
-    if gap < (1e-4 if lost else _NARROWEST):
+    if gap < (1e-4 if lost else narrowest):
         return False
     if lost:
         count = work.counts[a]
@@ -174,7 +174,9 @@ def _too_far_apart(part: Slice, work: Work, a: int, b: int, heard: Any) -> bool:
         ):
             return True
         straight = part.layers[int(leg_a[ray.LAYER]), 0] > 0
-        end = ray.FIRST if straight else ray.LAST
+        # A last leg may end far away, in chaos, so it is followed less finely than its start.
+        by_start = straight or (j == count - 1 and gap < 1e-5)
+        end = ray.FIRST if by_start else ray.LAST
         u, v = work.nodes[a, int(leg_a[end])], work.nodes[b, int(leg_b[end])]
         if (u[ray.DX] - v[ray.DX]) ** 2 + (u[ray.DZ] - v[ray.DZ]) ** 2 > _TURN**2:
             return True
@@ -183,7 +185,7 @@ def _too_far_apart(part: Slice, work: Work, a: int, b: int, heard: Any) -> bool:
             turning = abs(leg_a[ray.TURNING] - leg_b[ray.TURNING])
             if turning > _TURN or u[ray.DX] * v[ray.DX] < 0:
                 return True
-        if not straight:
+        if not by_start:
             if abs(u[ray.LENGTH] - v[ray.LENGTH]) > part.size / 20:
                 return True
             # The tube's width must account for the distance between the two rays.
@@ -195,7 +197,7 @@ def _too_far_apart(part: Slice, work: Work, a: int, b: int, heard: Any) -> bool:
     return False
 
 
-@kernel(_nrt=False, forceinline=True)
+@inner
 def _record(part: Slice, work: Work, j: int, receiver: int, x: float, z: float, near: Any) -> None:
     """Keep the probe, unless it passes the receiver only when its leg is run on straight."""
     miss, q, s, time, sigma, dx, dz = near
@@ -228,7 +230,7 @@ def _record(part: Slice, work: Work, j: int, receiver: int, x: float, z: float, 
     work.tally[POINTS] = end + 1
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _hiding_place(a: float, b: float, slope_a: float, slope_b: float) -> float:
     """Return where in (0, 1) the miss turns back near or beyond zero, or NaN if it does not."""
     c2, c3 = 3 * (b - a) - 2 * slope_a - slope_b, 2 * (a - b) + slope_a + slope_b
@@ -241,7 +243,7 @@ def _hiding_place(a: float, b: float, slope_a: float, slope_b: float) -> float:
     return math.nan
 
 
-@kernel(_nrt=False)
+@inner
 def _find_roots(
     part: Slice, shot: Any, work: Work, j: int, route: float, target: Any, tolerance: float
 ) -> None:
@@ -268,7 +270,7 @@ def _find_roots(
                 value, slope = _hermite(t, a, b, slope_a, slope_b)
                 t = t - value / slope if 0 < t - value / slope < 1 else 0.5
         angle = low + t * gap
-        _shoot(part, shot, work, _PROBE, angle, j + 1)
+        _shoot(part, shot, work, np.int64(_PROBE), angle, j + 1)
         if work.counts[_PROBE] <= j or work.legs[_PROBE, j, ray.ROUTE] != route:
             continue
         near = _beside(_leg_nodes(work, _PROBE, j), x, z)
@@ -290,7 +292,7 @@ def _find_roots(
                 top += 1
 
 
-@kernel(_nrt=False, forceinline=True)
+@kernel(inline="always")
 def _search_between(
     part: Slice, shot: Any, work: Work, a: int, b: int, spread: Any, tolerance: float
 ) -> None:
@@ -338,7 +340,7 @@ def search(part: Slice, shot: Any, fan: Floats, spread: Any, tolerance: float, w
             if top == 0:
                 break
             a, b = slots[0], slots[top]
-            fresh = _too_far_apart(part, work, a, b, spread[2])
+            fresh = _too_far_apart(part, work, a, b, spread[2], tolerance)
             if fresh:
                 top, angle = top + 1, (work.angles[a] + work.angles[b]) / 2
             else:

@@ -9,11 +9,21 @@ Across the slice the tube's width is σ / v(source), where σ = ∫ v ds.
 import math
 from typing import Any
 
+import numpy as np
+
 from seislib._checks import Floats
 from seislib._jit import kernel
 from seislib.models.coefficient_kernels import incident_p
 from seislib.rays.compiled_fields import evaluate
-from seislib.rays.slice_model import TOUCHING, Slice, depth_at, distance_to, turning_at
+from seislib.rays.slice_model import (
+    TOUCHING,
+    Slice,
+    depth_at,
+    distance_to,
+    inlined,
+    inner,
+    turning_at,
+)
 
 # The columns of a node. The first eight are the state that is integrated along the ray.
 X, Z, DX, DZ, TIME, Q, P, SIGMA, SPEED, LENGTH = range(10)
@@ -30,7 +40,7 @@ _SHORTEST_STEP = 1e-7  # of the slice's size
 _BEND_TOLERANCE, _SLOWNESS_TOLERANCE = 1e-6, 2e-4
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _velocity(part: Slice, layer: int, x: float, z: float) -> tuple[float, float, float]:
     if part.layers[layer, 0] >= 0:
         return part.layers[layer, 0], 0.0, 0.0
@@ -38,14 +48,14 @@ def _velocity(part: Slice, layer: int, x: float, z: float) -> tuple[float, float
     return jet[0], jet[1], jet[3]
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _store(nodes: Floats, i: int, state: State, speed: float, length: float) -> None:
     for column in range(8):
         nodes[i, column] = state[column]
     nodes[i, SPEED], nodes[i, LENGTH] = speed, length
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _moved(a: State, b: State, h: float) -> State:
     return (
         a[0] + h * b[0], a[1] + h * b[1], a[2] + h * b[2], a[3] + h * b[3],
@@ -53,19 +63,21 @@ def _moved(a: State, b: State, h: float) -> State:
     )  # fmt: skip
 
 
-@kernel(_nrt=False)
+@inner
 def _rates(fields: Floats, layer: int, state: State) -> tuple[State, float, float, float, float]:
     """Return the state's derivative along the ray, the ray's curvature, ∇v, and ∇∇v's size."""
     x, z, dx, dz, _, q, p, _ = state
     v, vx, _, vz, vxx, _, vxz, _, _, vzz = evaluate(fields, 3 * layer, x, 0.0, z)
     slowness = 1 / v if v > 0 else math.nan
+    if not math.isfinite(vxx + vzz):  # a point singularity, such as that of √z on the surface
+        vx = vz = vxx = vxz = vzz = 0.0
     bend = (vz * dx - vx * dz) * slowness
     across = vxx * dz * dz - 2 * vxz * dx * dz + vzz * dx * dx
     rates = (dx, dz, bend * dz, -bend * dx, slowness, v * p, -across * q * slowness**2, v)
     return rates, bend, vx, vz, abs(vxx) + abs(vxz) + abs(vzz)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inner
 def _exit(part: Slice, layer: int, state: State, limit: float) -> tuple[float, int]:
     """Follow the tangent for up to ``limit``, and return its length and how it ends.
 
@@ -89,14 +101,14 @@ def _exit(part: Slice, layer: int, state: State, limit: float) -> tuple[float, i
     return s, ending
 
 
-@kernel(_nrt=False)
+@inner
 def _clearance(part: Slice, layer: int, x: float, z: float) -> float:
     """Return the vertical distance to the nearer side of the layer; outside it is negative."""
     roof = z - depth_at(part, layer, x)[0]
     return min(roof, depth_at(part, layer + 1, x)[0] - z) if layer + 1 < len(part.layers) else roof
 
 
-@kernel(_nrt=False)
+@inner
 def _curved_leg(part: Slice, layer: int, state: State, nodes: Floats, i: int) -> Any:
     """Integrate from node ``i`` by Runge and Kutta's rule; return (state, last node, ending)."""
     fields, shortest, h = part.fields, _SHORTEST_STEP * part.size, part.layers[layer, 1]
@@ -149,7 +161,7 @@ def _curved_leg(part: Slice, layer: int, state: State, nodes: Floats, i: int) ->
     return state, i + 1, 0
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _scatter(state: State, slope: float, second: float, old: Any, new: Any, reflects: bool) -> Any:
     """Apply Snell's law to a ray and its neighbours; ``old`` and ``new`` are (v, v_x, v_z).
 
@@ -170,7 +182,7 @@ def _scatter(state: State, slope: float, second: float, old: Any, new: Any, refl
     return (x, z, ex, ez, time, along * cos2, p, sigma), abs(cos1), abs(cos2)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _slowness_rate(
     v: Any, slowness: float, dx: float, dz: float, tx: float, tz: float, curvature: float
 ) -> float:
@@ -182,7 +194,7 @@ def _slowness_rate(
     )
 
 
-@kernel(_nrt=False)
+@inner
 def shoot(part: Slice, shot: Any, angle: float, nodes: Floats, legs: Floats) -> int:
     """Trace a ray until it is lost or ``legs`` is full, and return the number of legs.
 
@@ -193,7 +205,7 @@ def shoot(part: Slice, shot: Any, angle: float, nodes: Floats, legs: Floats) -> 
     x, z, layer, reflections = shot
     v, touching = _velocity(part, layer, x, z), TOUCHING * part.size
     state = (x, z, math.sin(angle), math.cos(angle), 0.0, 0.0, 1 / v[0], 0.0)
-    i, done, route, cosine = 0, 0, layer + 1, 1.0
+    i, done, route, cosine = np.int64(0), 0, layer + 1, 1.0  # a plain 0 would compile callees twice
     for count in range(1, len(legs) + 1):
         leg = legs[count - 1]
         leg[FIRST], leg[LAYER], leg[ROUTE] = i, layer, route
@@ -251,7 +263,7 @@ def medium_at(fields: Floats, layer: int, x: float, z: float) -> tuple[float, fl
     return vp, max(vs, 0.0), rho if physical else math.nan
 
 
-@kernel(_nrt=False)
+@inner
 def strength(fields: Floats, nodes: Floats, legs: Floats, end: Any) -> tuple[complex, float, float]:
     """Return a ray's amplitude apart from spreading, and vp and vs at its ``end``, (x, z, Q, s).
 

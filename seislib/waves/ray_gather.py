@@ -17,6 +17,7 @@ from seislib.rays import slice_search as column
 from seislib.rays.arrivals import Survey, amplitudes
 from seislib.rays.sequences import Sequence, as_sequence
 
+GATHER_TOLERANCE = 1e-5  # radians of take-off angle; the error in time goes as its square
 _BLOCK = 32  # frequencies whose phases are advanced together
 
 
@@ -64,7 +65,8 @@ def ray_gather(
     one_of("component", component, ("z", "x", "ray"))
     if sequences is not None and not isinstance(sequences, Iterable):
         raise ValueError(f"sequences must be a list such as [(1,), (1, 0, 1)], got {sequences!r}")
-    given = [as_sequence("each of sequences", s, model) for s in _or_empty(sequences)]
+    listed = () if sequences is None else sequences
+    given = [as_sequence("each of sequences", s, model) for s in listed]
     last = len(model.interfaces)
     deepest = last if sequences is None else max((k for s in given for k in s), default=0)
     survey = Survey(model, source, receivers, deepest, extent)
@@ -78,8 +80,7 @@ def ray_gather(
     if ghost and survey.source_on_surface:  # the limit of a shallow source
         survey.source[1] = 1e-7 * survey.part.size
 
-    # The error in time is of second order in that of the take-off angle.
-    rays, _ = survey.trace(_with_ghosts(survey, given, ghost, free_surface), tolerance=1e-5)
+    rays, _ = survey.trace(_with_ghosts(survey, given, ghost, free_surface), GATHER_TOLERANCE)
     rays = rays[rays[:, column.TIME] < len(samples) * dt]
     receiver = rays[:, column.RECEIVER].astype(np.int64)
     weights = amplitudes(rays, bool(line_source))
@@ -87,10 +88,6 @@ def ray_gather(
     delays = rays[:, column.TIME] / dt
     traces = _superpose(samples, len(survey.receivers), receiver, delays, weights)
     return Section(traces, survey.receivers[:, 0], dt)
-
-
-def _or_empty(sequences: Iterable[Any] | None) -> Iterable[Any]:
-    return () if sequences is None else sequences
 
 
 def _with_ghosts(
@@ -121,7 +118,9 @@ def _recorded(rays: Floats, free: NDArray[np.bool_], component: str) -> Any:
 
 def _superpose(wavelet: Floats, count: int, receiver: Any, delays: Floats, weights: Any) -> Floats:
     """Add the weighted wavelets, delayed by so many samples, to ``count`` traces."""
-    length = _fast_length(2 * len(wavelet))  # what is delayed past the end must not wrap round
+    # What is delayed past the end must not wrap round, nor the tails that a rotated phase brings.
+    support = np.flatnonzero(np.abs(wavelet) >= 1e-8 * np.abs(wavelet).max())[-1] + 1
+    length = _fast_length(len(wavelet) + max(support, min(4 * support, len(wavelet))))
     spectrum = np.fft.rfft(wavelet, length)
     size = np.abs(spectrum)
     band = np.flatnonzero(size >= 1e-8 * size.max())[-1] + 1

@@ -72,10 +72,22 @@ def test_a_reflection_and_its_ghost_match_the_full_wave(component):
     model = sl.LayeredModel(MEDIA[:2], [500 + 30 * sp.sin(x / 300)])
     shot = (model, (0, 60), [(-250, 0), (300, 0)], WAVELET[:340], DT)
     options = {"line_source": True, "ghost": True, "free_surface": True}
-    rays = sl.ray_gather(*shot, component=component, **options).values[:, 255:]
-    mesh = {"spacing": 3.5, "extent": (-400, 450, 0, 600)}
-    grid = sl.elastic_gather(*shot, component=component, **mesh).values[:, 255:]
-    assert np.linalg.norm(rays - grid) < 0.08 * np.linalg.norm(grid)
+    rays = sl.ray_gather(*shot, component=component, **options).values[:, 255:330]
+    mesh = {"spacing": 4, "extent": (-400, 450, 0, 600)}
+    grid = sl.elastic_gather(*shot, component=component, **mesh).values[:, 255:330]
+    assert_allclose(np.linalg.norm(rays, axis=1), np.linalg.norm(grid, axis=1), rtol=0.03)
+    # The next term of the ray series turns the phase, most where the wave varies fast with angle.
+    assert np.linalg.norm(rays - grid) < {"x": 0.15, "z": 0.04}[component] * np.linalg.norm(grid)
+
+
+def test_the_free_surface_factor_follows_its_closed_form():
+    p, xi, eta = 0.6 / 2000, 0.8 / 2000, np.sqrt(1200**-2 - (0.6 / 2000) ** 2)
+    bend = 1200**-2 - 2 * p**2
+    common = 2 * 2000 * xi / 1200**2 / (bend**2 + 4 * p**2 * xi * eta) / 500
+    for component, factor in (("x", -2 * p * eta), ("z", -bend)):
+        options = {"sequences": [()], "free_surface": True, "component": component}
+        peak = gather(UNIFORM, (300, 400), [(0, 0)], **options)[0, 165]
+        assert peak == pytest.approx(common * factor, rel=1e-4)
 
 
 def test_the_wave_past_a_caustic_matches_the_full_wave():

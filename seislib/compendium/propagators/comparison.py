@@ -10,14 +10,23 @@ from typing import NamedTuple
 import numpy as np
 
 from seislib._checks import Floats
-from seislib.compendium.propagators.models import DELAY, DT, FREQUENCY, RECEIVERS, SOURCE
+from seislib.compendium.propagators.models import (
+    DELAY,
+    DT,
+    EDGE,
+    FAULT,
+    FREQUENCY,
+    RECEIVERS,
+    SOURCE,
+)
 from seislib.models.fields import sample
 from seislib.models.layered import LayeredModel
 from seislib.models.medium import Medium
 from seislib.models.section import Section
-from seislib.rays.arrivals import Arrival, arrivals
+from seislib.rays.arrivals import Arrival, Survey, arrivals
 from seislib.rays.propagators import Propagator, convolve, interface_nodes, layer_propagator, route
 from seislib.rays.sequences import Sequence, reflection_sequences
+from seislib.waves.ray_gather import GATHER_TOLERANCE
 
 SEPARATION = 2 / FREQUENCY  # s: an isolated event has no other wave this near
 CRITICAL_MARGIN = 10.0  # degrees by which a pre-critical ray stays short of each critical angle
@@ -67,6 +76,19 @@ def head_wave_times(model: LayeredModel) -> Floats:
     critical = np.arcsin(slow / fast)
     times = offset / fast + depth * np.cos(critical) / slow
     return np.where(offset > depth * np.tan(critical), times, np.nan)
+
+
+def rays_shot(model: LayeredModel, sequences: list[Sequence]) -> tuple[int, int]:
+    """Count the trial rays that find these waves and their ghosts, and the nodes on them."""
+    survey = Survey(model, SOURCE, RECEIVERS, len(model.interfaces), None)
+    survey.trace(sequences + [(0, *s) for s in sequences], GATHER_TOLERANCE)
+    return survey.work
+
+
+def diffraction_times() -> Floats:
+    """Return the times of the wave from the upper edge of the fault."""
+    lengths = np.hypot(*np.subtract(EDGE, SOURCE)) + np.hypot(*(RECEIVERS - EDGE).T)
+    return lengths / FAULT.media[0].vp
 
 
 def compare(model: LayeredModel, rays: Section, grid: Section) -> list[Agreement]:

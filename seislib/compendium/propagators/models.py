@@ -17,6 +17,12 @@ CURVED = LayeredModel(
     MEDIA, [400 + 35 * sp.sin((x - 800) / 380), 1330 - 90 * sp.exp(-(((x - 1500) / 600) ** 2))]
 )
 FLAT = LayeredModel(MEDIA, [400, 1300])
+# Fluids, so that the diffraction from the fault's edge is not hidden among S waves.
+EDGE = (1200.0, 400.0)
+FAULT = LayeredModel(
+    [Medium(2000, 0, 1900), Medium(2000, 0, 2800)],
+    [sp.Piecewise((EDGE[1], x < EDGE[0]), (650, True))],
+)
 
 SOURCE = (1000.0, 30.0)
 RECEIVERS = np.column_stack([np.linspace(0, 2500, 101), np.zeros(101)])
@@ -32,8 +38,3 @@ def syncline(relief: float) -> LayeredModel:
     nodes = np.linspace(-1000, 3000, 201)
     depth = 600 + relief * np.exp(-(((nodes - SOURCE[0]) / 400) ** 2))
     return LayeredModel(MEDIA[:2], [Grid(depth, 20, nodes[0])])
-
-
-def fault() -> LayeredModel:
-    """Return two layers, whose interface drops by 200 m at x = 1200 m."""
-    return LayeredModel(MEDIA[:2], [sp.Piecewise((400, x < 1200), (600, True))])
