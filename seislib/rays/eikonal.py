@@ -130,7 +130,7 @@ def _solve(
     # The queue needs a few dozen entries a node of the front, which is about as large as a face.
     room = 1024 + len(seeds) + values.size // max(min(values.shape) // 48, 1)
     while True:
-        field, rank = np.zeros(shape), np.full(shape, BORDER, np.int32)
+        field, rank = np.empty(shape), np.full(shape, BORDER, np.int32)
         np.divide(slowest, values, out=field[inside])
         rank[inside] = OPEN
         # The calendar spans twice a typical longest time; anything later shares its last day.
