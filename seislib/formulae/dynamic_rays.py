@@ -14,7 +14,7 @@ v, v_source = sp.symbols("v v_s", positive=True)
 c, n = sp.MatrixSymbol("c", 3, 1), sp.MatrixSymbol("n", 3, 1)
 Psi = sp.MatrixSymbol("Psi", 3, 3)
 R, N, E = (sp.MatrixSymbol(name, 3, 2) for name in "RNE")
-Q, P, T = (sp.MatrixSymbol(name, 2, 2) for name in ("Q", "P", "T'_12"))
+Q, P, T = (sp.MatrixSymbol(name, 2, 2) for name in "QPT")  # T is the paper's T′₁₂
 
 _step = sp.Matrix(sp.symbols("r1:4", real=True))
 _ON_RAY = dict.fromkeys(_step, 0)

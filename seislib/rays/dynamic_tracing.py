@@ -234,7 +234,9 @@ def shoot(
         return CROSSED, 0, 0, 0
     if not work[STATE, eq.VELOCITY] > 0:
         return NO_VELOCITY, 0, 0, 0
-    status, points, caustics, met, done = ARRIVED, np.int64(0), 0, 0, 0
+    # Numba compiles a callee anew for each literal integer, but only once for an np.int64.
+    points: Any = np.int64(0)
+    status, caustics, met, done = ARRIVED, 0, 0, 0
     travelled, last_reflection, h = 0.0, 0.0, math.inf
     on_corner = True  # the last point is the source or on an interface, and must not be replaced
     # Steps are kept short even in a uniform medium, lest they stride over a lens or a hill.
@@ -282,6 +284,8 @@ def shoot(
             if outcome >= LOST:
                 return outcome, points + 1, caustics, met
             if layer == previous:
+                if travelled < astray:  # a source on the surface has no ghost of its own
+                    return LOST, points + 1, caustics, met
                 done, last_reflection = done + 1, work[STATE, eq.TIME]
             status, met, q_before = status or outcome, met + 1, point_source_q(work)
             points, on_corner = points + on_corner, True

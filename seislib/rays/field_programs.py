@@ -124,7 +124,7 @@ def _translate(node: Any) -> _Code:
 def _in_simpler_terms(node: Any) -> Any:
     import sympy as sp
 
-    rules = {
+    rules: dict[str, Any] = {
         "tan": lambda u: sp.sin(u) / sp.cos(u),
         "cot": lambda u: sp.cos(u) / sp.sin(u),
         "sec": lambda u: 1 / sp.cos(u),

@@ -4,34 +4,15 @@ The midpoint is (source + receiver) / 2, and the offset is the whole vector rece
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seislib._checks import Floats, finite_array, real_array
-
-if TYPE_CHECKING:
-    from seislib.rays.two_point import TwoPointTimes
+from seislib._checks import Floats, finite_array, instance, real_array
+from seislib.rays.two_point import TwoPointTimes, point_pairs
 
 _SHOT_BY_MIDPOINT = np.array([[1, -0.5], [1, 0.5]])
-
-
-def point_pairs(dimensions: int | None, **two: ArrayLike) -> tuple[Floats, Floats]:
-    """Check two named arrays of points, (..., dimensions), and return broadcast copies."""
-    arrays = {name: finite_array(name, value) for name, value in two.items()}
-    for name, array in arrays.items():
-        if array.shape == (0,) and dimensions:
-            array = arrays[name] = array.reshape(0, dimensions)
-        dimensions = dimensions or (array.shape[-1] if array.ndim else 1)
-        if array.shape[-1:] != (dimensions,):
-            raise ValueError(f"{name} must be shaped (..., {dimensions}), got shape {array.shape}")
-    try:
-        first, second = np.broadcast_arrays(*arrays.values())
-    except ValueError:
-        shapes = " and ".join(str(array.shape) for array in arrays.values())
-        raise ValueError(f"{' and '.join(two)} must broadcast together, got {shapes}") from None
-    return first.copy(), second.copy()
 
 
 def midpoint_coordinates(sources: ArrayLike, receivers: ArrayLike) -> tuple[Floats, Floats]:
@@ -98,9 +79,9 @@ class NmoEllipse:
         return np.where(square > 0, square, np.nan) ** -0.5
 
 
-def nmo_ellipse(ray: "TwoPointTimes") -> NmoEllipse:
+def nmo_ellipse(ray: TwoPointTimes) -> NmoEllipse:
     """Return the NMO ellipse of one or many zero-offset rays: W = t₀ ∂²t/∂h²."""
-    _require_ray(ray)
+    instance("ray", ray, TwoPointTimes)
     offset = np.abs(ray.receiver - ray.source).max(initial=0)
     if offset > 1e-6:
         raise ValueError(f"ray must have its receiver at its source, got an offset of {offset:g} m")
@@ -113,27 +94,20 @@ def nmo_ellipse(ray: "TwoPointTimes") -> NmoEllipse:
 
 
 def predict_times(
-    ray: "TwoPointTimes", sources: ArrayLike, receivers: ArrayLike, *, hyperbolic: bool = False
+    ray: TwoPointTimes, sources: ArrayLike, receivers: ArrayLike, *, hyperbolic: bool = False
 ) -> Floats:
     """Predict the times (s) between points (..., 3) near the ends of a ray, to second order.
 
     The default is the Taylor series of t. ``hyperbolic`` takes that of t² instead, which is exact
     for plane reflectors in a uniform medium, and is NaN where it would be negative.
     """
-    _require_ray(ray)
+    instance("ray", ray, TwoPointTimes)
     first, last = point_pairs(3, sources=sources, receivers=receivers)
-    first = np.subtract(*point_pairs(3, sources=first, ray=ray.source))
-    step = np.concatenate([first, last - ray.receiver], axis=-1)
+    first, start = point_pairs(3, sources=first, ray=ray.source)
+    step = np.concatenate([first - start, last - ray.receiver], axis=-1)
     linear = ray.time + (ray.gradient * step).sum(axis=-1)
     quadratic = np.einsum("...i,...ij,...j", step, ray.hessian, step)
     if not hyperbolic:
         return linear + quadratic / 2
     square = linear**2 + ray.time * quadratic
     return np.sqrt(np.where(square >= 0, square, np.nan))
-
-
-def _require_ray(ray: Any) -> None:
-    if not hasattr(ray, "hessian"):
-        raise ValueError(
-            f"ray must come from two_point_ray or two_point_rays, got {type(ray).__name__}"
-        )

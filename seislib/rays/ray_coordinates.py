@@ -111,7 +111,8 @@ def _integrate(table: Floats, media: int, ray: TwoPointRay, backwards: bool) -> 
         )
         states.extend(solution.sol(times[first + 1 : row + 1]).T.reshape(-1, 3, 6))
         if interface >= 0:
-            state, first = _cross(table, media + interface, *layers[leg : leg + 2], states[-1]), row
+            state = _cross(table, media + interface, layers[leg], layers[leg + 1], states[-1])
+        first = row
     rows = np.array(states)
     if not (miss := np.linalg.norm(rows[-1, :, 0] - ray.path[::way][-1])) < 1e-4 * length:
         raise ValueError(f"ray must have been traced in this model, where it misses by {miss:g} m")

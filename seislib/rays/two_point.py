@@ -9,12 +9,11 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seislib._checks import Floats, instance, point, require
+from seislib._checks import Floats, finite_array, instance, point, require
 from seislib.models.layered import LayeredModel
 from seislib.rays import dynamic_equations as eq
 from seislib.rays import dynamic_tracing as tracing
 from seislib.rays.compiled_fields import pack_fields
-from seislib.rays.midpoint import point_pairs
 from seislib.rays.sequences import as_sequence
 from seislib.rays.two_point_search import NOT_CONVERGED, solve_pairs
 
@@ -206,6 +205,23 @@ def pack_model(model: LayeredModel) -> Floats:
     velocities = {f"vp of medium {k}": medium.vp for k, medium in enumerate(model.media, 1)}
     depths = {f"interface {k}": depth for k, depth in enumerate((0.0, *model.interfaces))}
     return pack_fields(velocities, depths, margin=1.0)
+
+
+def point_pairs(dimensions: int | None, **two: ArrayLike) -> tuple[Floats, Floats]:
+    """Check two named arrays of points, (..., dimensions), and return broadcast copies."""
+    arrays = {name: finite_array(name, value) for name, value in two.items()}
+    for name, array in arrays.items():
+        if array.shape == (0,) and dimensions:
+            array = arrays[name] = array.reshape(0, dimensions)
+        dimensions = dimensions or (array.shape[-1] if array.ndim else 1)
+        if array.shape[-1:] != (dimensions,):
+            raise ValueError(f"{name} must be shaped (..., {dimensions}), got shape {array.shape}")
+    try:
+        first, second = np.broadcast_arrays(*arrays.values())
+    except ValueError:
+        shapes = " and ".join(str(array.shape) for array in arrays.values())
+        raise ValueError(f"{' and '.join(two)} must broadcast together, got {shapes}") from None
+    return first.copy(), second.copy()
 
 
 def _one_point_hessian(n: Floats, v: Any, gradient: Floats, across: Floats) -> Floats:

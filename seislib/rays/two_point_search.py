@@ -1,4 +1,4 @@
-"""Aiming a 3-D ray at its receiver: Newton's method, from one guess or from a fan of shots."""
+"""Aiming a 3-D ray at its receiver: Newton's method, from a guess or from a fan of shots."""
 
 import math
 from typing import Any
@@ -92,7 +92,7 @@ def _scout(pair: Pair, direction: Vector, work: Floats, path: Floats, fan: Float
 @lean_kernel
 def _fan(pair: Pair, work: Floats, path: Floats, fan: Floats) -> int:
     """Shoot all round, and densely in the vertical plane of the pair; return the rows filled."""
-    row = np.int64(0)
+    row: Any = np.int64(0)
     for k in range(_SPHERE_SHOTS):
         z, azimuth = 1 - (2 * k + 1) / _SPHERE_SHOTS, k * GOLDEN_ANGLE
         radius = math.sqrt(1 - z * z)
@@ -144,7 +144,7 @@ def _search(
     best_time = work[STATE, eq.TIME] if status == ARRIVED else math.inf
     rows, capture = _fan(pair, work, path, fan), 0.5 * pair.length
     for _ in range(_CANDIDATES):
-        chosen, smallest = np.int64(-1), _WIDEST_TURN
+        chosen, smallest = -1, _WIDEST_TURN
         for row in range(rows):
             error = along(along(read(fan, row, 0), 1.0, read(fan, row, 3)), -1.0, root)
             if dot(error, error) < (0.5 * fan[row, 6]) ** 2:  # it points to a ray already tried

@@ -195,6 +195,12 @@ def test_a_ray_that_dives_under_a_slow_layer():
     assert two_point_ray(model, (0, 0, 0), (0, offset, 0)).time == pytest.approx(offset / 500)
 
 
+def test_a_diving_ray_that_bounces_off_the_surface():
+    ray = two_point_ray(layers([1500 + 0.6 * z]), (0, 0, 0), (4000, 0, 0), (0,))
+    assert ray.time == pytest.approx(4 / 0.6 * np.arcsinh(0.4), rel=1e-10)
+    assert ray.caustics == 1
+
+
 def test_ends_on_an_interface_belong_to_the_side_of_the_ray():
     model = layers([2000, 3000, 4000], [400, 1000])
     for other, v in (((300, 0, 0), 2000), ((300, 0, 800), 3000)):
