@@ -1,7 +1,7 @@
 # Every target builds its own environment from Python 3.11 or newer.
 PYTHON ?= python3
 RUN := .venv/bin/python -m
-ENVIRONMENT := .venv/installed
+ENVIRONMENT := .venv/installed .venv/kernels
 # Limits `make figures` and `make notebooks` to some papers: PAPERS="1 4".
 PAPERS ?=
 
@@ -47,10 +47,14 @@ constraints:
 	} > constraints.txt
 
 # The stamp holds the two files' text, so a checkout that only changes their dates installs nothing.
-$(ENVIRONMENT): pyproject.toml constraints.txt
+.venv/installed: pyproject.toml constraints.txt
 	@cat $^ | cmp -s - $@ || { \
 	  $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11+ is needed: make PYTHON=python3.11")' && \
 	  echo "Installing into .venv" && \
 	  { test -x .venv/bin/pip || $(PYTHON) -m venv .venv; } && \
 	  $(RUN) pip install -q -c constraints.txt -e '.[test,peers,dask,browser]'; }
 	@cat $^ > $@
+
+# Numba's cache misses a change to a kernel that is called from another file, so any change clears it.
+.venv/kernels: $(shell grep -rlE --include='*.py' 'numba|seislib._jit' seislib) | .venv/installed
+	@find seislib -name '*.nb[ic]' -delete && touch $@

@@ -7,12 +7,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from IPython.display import display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from seislib.plot.style import save_figure
+from seislib.plot.style import BLUE, save_figure
 
 _SCREEN_DPI = 100
 
@@ -21,9 +22,7 @@ def show(figure: Figure, name: str | None = None) -> None:
     """Show a figure. Under ``seislib figures``, one named ``fig3`` or ``extra_rays`` is saved."""
     if name and (folder := os.environ.get("SEISLIB_FIGURE_FOLDER")):
         save_figure(figure, Path(folder, f"{name}.{os.environ['SEISLIB_FIGURE_FORMAT']}"))
-    # A palette of 256 colours keeps a notebook of seismic images under 2 MB.
-    picture = _render(figure).quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1)
-    png = base64.b64encode(_png(picture, optimize=True)).decode()
+    png = base64.b64encode(_png(_with_palette(_render(figure)), optimize=True)).decode()
     display({"image/png": png, "text/plain": f"<{name or 'figure'}>"}, raw=True)
 
 
@@ -64,7 +63,7 @@ def slider(draw: Callable[..., Figure], **ranges: Sequence[Any]) -> None:
             description=label,
             continuous_update=False,
             readout_format=f".{_decimals(step)}f",
-            style={"description_width": "initial"},
+            style={"description_width": "initial", "handle_color": BLUE},
             layout={"width": "32em"},
         )
         for name, (label, low, high, step, start) in ranges.items()
@@ -97,6 +96,17 @@ def _render(figure: Figure) -> Image.Image:
     figure.set_dpi(_SCREEN_DPI)
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()
     return Image.frombytes("RGBA", size, pixels).convert("RGB")
+
+
+def _with_palette(picture: Image.Image) -> Image.Image:
+    """Reduce to 256 colours, which keeps a notebook under 2 MB; 86 are greys, for the sections."""
+    colours = picture.quantize(170, Image.Quantize.MAXCOVERAGE, kmeans=1)
+    pixels = np.asarray(picture)
+    grey = np.ptp(pixels, axis=2) == 0
+    reduced = Image.fromarray(np.where(grey, pixels[..., 0] // 3, np.asarray(colours) + 86))
+    greys = np.repeat(3 * np.arange(86), 3).tolist()
+    reduced.putpalette(greys + (colours.getpalette() or [])[: 3 * 170])
+    return reduced
 
 
 def _png(picture: Image.Image, **options: Any) -> bytes:
