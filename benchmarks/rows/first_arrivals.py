@@ -14,8 +14,9 @@ import seislib as sl
 from benchmarks.case import Case, Contender
 from seislib._checks import Floats
 from seislib.io.datasets import find_dataset
+from seislib.rays.flattening import EARTH_RADIUS
 
-RADIUS, COUNT = 6_371_000.0, 1000
+COUNT = 1000
 STRIDE = 5  # TauP takes each distance alone, so every fifth one gives its rate
 
 
@@ -39,7 +40,7 @@ def _degrees(count: int) -> Floats:
 
 def _ours(count: int) -> Callable[[], Floats]:
     earth = sl.read_profile(find_dataset("ak135") or str(files("obspy.taup") / "data/ak135.tvel"))
-    distance = RADIUS * np.radians(_degrees(count))
+    distance = EARTH_RADIUS * np.radians(_degrees(count))
     return lambda: sl.first_arrivals(sl.flatten_earth(earth), distance)
 
 

@@ -11,7 +11,7 @@ import sympy as sp
 y, p, u, h, alpha = sp.symbols("y p u h alpha", positive=True)
 e = sp.Symbol("e", real=True)
 slope = sp.Symbol("x'", positive=True)  # dx/dy = tan α
-tilt = sp.Symbol(r"\phi'", real=True)  # dx/dy along the line on which the ray ends
+tilt = sp.Symbol(r"\varphi'", real=True)  # dx/dy along the line on which the ray ends
 descent, offset = sp.symbols(r"\tilde{X} \bar{X}", positive=True)
 depth_rate, gradient = sp.symbols("Y' u'", real=True)  # dY/dp, and du/dy at Y
 

@@ -8,7 +8,7 @@ import sympy as sp
 from seislib.formulae import tau
 from seislib.formulae.tau import e, p, u
 
-a, v, s = sp.symbols("a v s", positive=True)  # v = sinh(ay), and s is v at the deepest point
+a, w, s = sp.symbols("a w s", positive=True)  # w = sinh(ay), and s is w at the deepest point
 cosine = sp.Symbol("c", positive=True)  # cos α
 
 
@@ -22,17 +22,17 @@ class HalfCurve(NamedTuple):
 
 @cache
 def antiderivatives() -> tuple[sp.Expr, sp.Expr]:
-    """Return X̃ and T̃ down to v = sinh(ay), in terms of v and c = cos α there.
+    """Return X̃ and T̃ down to w = sinh(ay), in terms of w and c = cos α there.
 
     Each is proved by differentiating it, and vanishes at the surface.
     """
-    distance = sp.atan(p * v / cosine) / a
-    time = (sp.atan(v / cosine) + e * sp.atan(v)) / a
-    cosh = sp.sqrt(1 + v**2)
+    distance = sp.atan(p * w / cosine) / a
+    time = (sp.atan(w / cosine) + e * sp.atan(w)) / a
+    cosh = sp.sqrt(1 + w**2)
     for integral, rate in zip((distance, time), tau.rates(), strict=False):
-        derivative = integral.subs(cosine, sp.sqrt(1 - p**2 * cosh**2)).diff(v)
+        derivative = integral.subs(cosine, sp.sqrt(1 - p**2 * cosh**2)).diff(w)
         tau.prove_zero(derivative - rate.subs(u, cosh) / (a * cosh))  # dy = dv / (a cosh ay)
-        tau.prove_zero(integral.subs(v, 0))
+        tau.prove_zero(integral.subs(w, 0))
     return distance, time
 
 
@@ -45,11 +45,11 @@ def deepest_sinh(sign: int) -> sp.Expr:
 def closed_form(sign: int) -> HalfCurve:
     """Return the curve for e of the given sign, in terms of p and s = `deepest_sinh`."""
     if sign < 0:
-        distance, time = (f.subs({v: s, cosine: -e}) for f in antiderivatives())
+        distance, time = (f.subs({w: s, cosine: -e}) for f in antiderivatives())
     else:
         rate = tau.turning_depth_rate().subs(tau.gradient, a * s)  # u′ = a sinh(ay)
         flat = tau.flat_length().subs(tau.depth_rate, rate)
-        distance, time = (sp.limit(f.subs(v, s), cosine, 0, "+") for f in antiderivatives())
+        distance, time = (sp.limit(f.subs(w, s), cosine, 0, "+") for f in antiderivatives())
         distance, time = distance + flat, time + p * flat
     return HalfCurve(distance, time, sp.collect(sp.expand(time - p * distance), 1 / a))
 

@@ -7,18 +7,19 @@ import numpy as np
 
 from seislib._checks import Floats
 
-_INTERVALS = 96
+_INTERVALS = 128
 _GROUPS = 64
 # Where, as a fraction of the spread, the curve may bend more sharply than it does farther out.
 _NEAR_FIELDS = (100.0, 0.3, 0.1, 0.03, 0.01)
-_WEIGHTS = np.logspace(-16, 4, 81)
+_WEIGHTS = np.logspace(-22, 4, 105)
 
 
 def fit_slowness(distance: Floats, time: Floats) -> tuple[Floats, Floats, float]:
     """Return knots, the curve's slope p at them, and the rms misfit.
 
-    The slope is linear between knots and never rises. Its roughness is penalised, by the weight
-    that makes the picks most likely. The knots stop where p is uncertain by more than a fifth.
+    The slope is linear between knots and never rises. Its roughness is penalised, by the measure
+    and the weight that make the picks most likely. The knots stop where p is uncertain by more
+    than a fifth.
     """
     from scipy.optimize import nnls
 
@@ -38,7 +39,11 @@ def fit_slowness(distance: Floats, time: Floats) -> tuple[Floats, Floats, float]
     data = orthogonal.T @ t
     outside = float(np.sum((t - orthogonal @ data) ** 2))
 
-    trials = [_smoothing(triangle, data, outside, t.size, knots, near) for near in _NEAR_FIELDS]
+    trials = [
+        _smoothing(triangle, data, outside, t.size, roughness(knots, near))
+        for roughness in (_layered_roughness, _smooth_roughness)
+        for near in _NEAR_FIELDS
+    ]
     penalty = min(trials, key=lambda trial: trial[0])[1]
     system = np.vstack([triangle, penalty])
     falls = nnls(system, np.append(data, np.zeros(len(penalty))), maxiter=100 * knots.size)[0]
@@ -53,7 +58,7 @@ def fit_slowness(distance: Floats, time: Floats) -> tuple[Floats, Floats, float]
     if count == 0:  # the picks bear out no more than a straight line
         count, slope = 1, np.array([x @ t / (x @ x)])
         rms = float(np.sqrt(np.mean((slope * x - t) ** 2)))
-    return knots[:count] * reach, slope[:count] * latest / reach, rms * latest
+    return knots[:count] * reach, slope[:count] * latest / reach, float(rms * latest)
 
 
 def find_skip(distance: Floats, time: Floats) -> float | None:
@@ -110,28 +115,54 @@ def _concave(x: Floats, t: Floats, count: np.ndarray, origin: float) -> Floats:
 
 
 def _knots(x: Floats) -> Floats:
-    """Spread knots half by distance and half by rank, so that they crowd where the picks do."""
+    """Spread knots by distance, by rank and by the logarithm of distance, in equal parts.
+
+    So they crowd where the picks do, and near the source, where a steep gradient bends the curve.
+    """
     offsets = np.unique(np.append(0, np.maximum(np.round(x, 5), 1e-5)))
-    measure = offsets + np.linspace(0, 1, offsets.size)
-    return np.interp(np.linspace(0, 2, _INTERVALS + 1), measure, offsets)
+    grid = np.union1d(offsets, np.linspace(0, 1, 200) ** 2)
+    rank = np.interp(grid, offsets, np.linspace(0, 1, offsets.size))
+    measure = grid + rank + np.arcsinh(100 * grid) / np.arcsinh(100)
+    return np.interp(np.linspace(0, 3, _INTERVALS + 1), measure, grid)
+
+
+def _layered_roughness(knots: Floats, near: float) -> Floats:
+    """Return rows for ∫ (x + near)⁴ p″² dx, which tolerates the corners that layers make."""
+    width = np.diff(knots)
+    scale = ((knots[1:-1] + near) / (1 + near)) ** 2 / np.sqrt((width[1:] + width[:-1]) / 2)
+    first = np.diag(1 / width)
+    return np.vstack([first[0], scale[:, None] * np.diff(first, axis=0)])
+
+
+def _smooth_roughness(knots: Floats, near: float) -> Floats:
+    """Return rows for ∫ (d³p/ds³)² ds, where x = near sinh s, with dp/ds = 0 at the source.
+
+    In a smooth profile p is an even function of x, and under a gradient it is p(0)/cosh s. That
+    carries the curve across the gap between the source and the nearest pick.
+    """
+    s = np.arcsinh(knots / near) / np.arcsinh(1 / near)
+    middles = np.append(0, (s[1:] + s[:-1]) / 2)
+    second = np.diff(np.diag(1 / np.diff(s)), axis=0, prepend=0) / np.diff(middles)[:, None]
+    steps = (middles[2:] - middles[:-2]) / 2
+    return np.vstack([second[0], np.diff(second, axis=0) / np.sqrt(steps)[:, None]])
 
 
 def _smoothing(
-    design: Floats, data: Floats, outside: float, picks: int, knots: Floats, near: float
+    design: Floats, data: Floats, outside: float, picks: int, rows: Floats
 ) -> tuple[float, Floats]:
-    """Return the best restricted-likelihood score for one near field, and its weighted penalty.
+    """Return the best restricted-likelihood score for one roughness, and its weighted penalty.
 
-    The penalty is ∫ (x + near)⁴ p″² dx. Concavity is ignored here, which keeps the problem linear.
+    ``rows`` is a lower triangle that acts on the falls. Its first row only makes it invertible,
+    and is not penalised. Concavity is ignored here, which keeps the problem linear.
     """
-    width = np.diff(knots)
-    scale = ((knots[1:-1] + near) / (1 + near)) ** 2 / np.sqrt((width[1:] + width[:-1]) / 2)
-    penalty = scale[:, None] * np.diff(np.eye(width.size, knots.size) / width[:, None], axis=0)
-    # Remove what the penalty leaves free, a slope linear in x; the rest is a ridge regression.
-    free = np.column_stack([design[:, :-1] @ width, design[:, -1]])
-    rest = np.linalg.qr(free, mode="complete")[0][:, 2:]
-    bends = design[:, :-1] @ (np.tri(width.size, k=-1)[:, :-1] * width[:, None] / scale)
-    vectors, singular, _ = np.linalg.svd(rest.T @ bends, full_matrices=False)
+    from scipy.linalg import solve_triangular
+
+    bends = solve_triangular(rows, design[:, :-1].T, trans="T", lower=True).T
+    # Remove the two curves that the penalty leaves free; the rest is a ridge regression.
+    rest = np.linalg.qr(np.column_stack([bends[:, 0], design[:, -1]]), mode="complete")[0][:, 2:]
+    vectors, singular, _ = np.linalg.svd(rest.T @ bends[:, 1:], full_matrices=False)
     variance = 1 + singular**2 / _WEIGHTS[:, None]
     misfit = outside + np.sum((vectors.T @ rest.T @ data) ** 2 / variance, axis=1)
     score = (picks - 2) * np.log(misfit + 1e-20) + np.log(variance).sum(axis=1)
+    penalty = np.pad(rows[1:], ((0, 0), (0, 1)))
     return float(score.min()), np.sqrt(_WEIGHTS[score.argmin()]) * penalty

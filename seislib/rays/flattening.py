@@ -5,11 +5,12 @@ import numpy as np
 from seislib._checks import instance, positive, require
 from seislib.models.profile import Profile
 
+EARTH_RADIUS = 6_371_000.0
 # The step in √(r/R). Straight pieces then miss a time by 1e-6 of it, or 1e-5 through the centre.
 _STEP = 1.5e-3
 
 
-def flatten_earth(profile: Profile, *, radius: float = 6_371_000.0) -> Profile:
+def flatten_earth(profile: Profile, *, radius: float = EARTH_RADIUS) -> Profile:
     """Return the flat Profile that has the same traveltimes as a spherical one.
 
     A radius r goes to the depth R ln(R/r), and its velocity is multiplied by R/r. Angles, and so

@@ -10,7 +10,7 @@ from seislib._checks import Floats, finite_array, require
 from seislib.models.profile import Profile
 from seislib.rays.concave_fit import find_skip, fit_slowness
 
-_FEWEST_OFFSETS = 3
+FEWEST_OFFSETS = 3
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -66,9 +66,9 @@ def invert_refraction(
     """
     x, t = checked_picks(distance, time)
     x, t = x[x > 0], t[x > 0]
-    if (count := np.unique(x).size) < _FEWEST_OFFSETS:
+    if (count := np.unique(x).size) < FEWEST_OFFSETS:
         raise ValueError(
-            f"distance must hold at least {_FEWEST_OFFSETS} different non-zero offsets, got {count}"
+            f"distance must hold at least {FEWEST_OFFSETS} different non-zero offsets, got {count}"
         )
     skip = find_skip(x, t)
     used = x <= (skip if skip and stop_at_skip else np.inf)

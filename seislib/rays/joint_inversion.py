@@ -12,12 +12,11 @@ from numpy.typing import ArrayLike
 from seislib._checks import Floats, finite_array, positive, require
 from seislib.models.profile import Profile
 from seislib.rays.first_arrivals import least_times
-from seislib.rays.herglotz import checked_picks
+from seislib.rays.herglotz import FEWEST_OFFSETS, checked_picks
 from seislib.rays.tau_integrals import descend, horizontal_slowness, passing_limits, turn
 
 _NODES = 129
 _MOST_KNOTS = 16
-_FEWEST_OFFSETS = 3
 _PRIOR_ECCENTRICITY = 0.5  # one standard deviation: little more than |e| < 1
 _STEP = 1e-6
 _ANGLES = np.linspace(0, np.pi / 2 - 1e-6, 257)  # of the reflections that bracket the picks
@@ -57,6 +56,8 @@ def invert_anisotropy(
 
     The answer is unique if u rises with depth, but ill-conditioned: each further knot multiplies
     the error of e until the regularisation holds it. Read ``eccentricity_error`` before e.
+    A UserWarning says when the fitted u falls with depth, or the misfit is more than twice a given
+    ``noise`` (with none given, more than 2 % of the latest time).
 
     Parameters
     ----------
@@ -71,8 +72,7 @@ def invert_anisotropy(
         How many evenly spaced values of u and of e to find, from 2 to 16, with a cubic spline
         through them. Or a list of depths from 0 to ``depth``, with straight lines between them.
     noise
-        The picks' standard deviation in s. By default it is estimated from the misfit. A misfit of
-        more than twice a given ``noise`` raises a UserWarning.
+        The picks' standard deviation in s. By default it is estimated from the misfit.
     roughness
         How much the slopes of u/ū and of e, against y/depth, are expected to change from top to
         bottom (one standard deviation). A large value turns the smoothing off.
@@ -107,14 +107,26 @@ def invert_anisotropy(
         sigma = max(wanted, sigma / 30)
 
     rms = float(np.sqrt(np.mean(misfit**2)))
-    if given and rms > 2 * given:
+    profile = problem.profile(m)
+    if doubt := _doubt(profile, rms, given, latest):
         warnings.warn(
-            f"The misfit of {rms:.3g} s is far above the noise of {given:.3g} s, so the error bars "
-            "are too small. Check depth and the picks, or use more knots.",
+            f"{doubt}, so trust neither the profile nor its error bars. Check depth, the picks and "
+            "which curve is which, or use more knots.",
             stacklevel=2,
         )
     errors = np.linalg.norm(problem.basis @ root.reshape(2, m.size // 2, -1), axis=2)
-    return AnisotropicProfile(problem.profile(m), errors * [[problem.speed], [1]], rms)
+    return AnisotropicProfile(profile, errors * [[problem.speed], [1]], rms)
+
+
+def _doubt(profile: Profile, rms: float, noise: float | None, latest: float) -> str | None:
+    if noise and rms > 2 * noise:
+        return f"The misfit of {rms:.3g} s is far above the noise of {noise:.3g} s"
+    if not noise and rms > 0.02 * latest:
+        return f"The misfit of {rms:.3g} s is large for times of up to {latest:.3g} s"
+    top, bottom = profile.velocity[[0, -1]]
+    if bottom < 0.98 * top:
+        return f"The fitted u falls from {top:.4g} to {bottom:.4g} m/s, but the method needs a rise"
+    return None
 
 
 class _Problem:
@@ -186,9 +198,9 @@ def _picks(name: str, curve: Any) -> Floats:
     except (TypeError, ValueError, AttributeError):
         raise ValueError(f"{name} must be a pair (distance, time), got {brief(curve)}") from None
     x, t = checked_picks(distance, time, f"{name} ")
-    if (count := np.unique(x[t > 0]).size) < _FEWEST_OFFSETS:
+    if (count := np.unique(x[t > 0]).size) < FEWEST_OFFSETS:
         raise ValueError(
-            f"{name} must hold positive times at {_FEWEST_OFFSETS} or more offsets, got {count}"
+            f"{name} must hold positive times at {FEWEST_OFFSETS} or more offsets, got {count}"
         )
     return np.array([x, t])
 

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy.integrate import cumulative_trapezoid
 
 import seislib as sl
 from seislib.rays.polylines import fastest_polyline, polyline_time
@@ -80,6 +81,26 @@ def test_it_is_the_lower_envelope_of_all_rays(profile):
     times = sl.first_arrivals(profile, x)
     assert np.all(times <= envelope * (1 + 1e-9))
     assert_allclose(times, envelope, rtol=1e-7)
+
+
+def least_time_by_slabs(profile, distance, slabs=200):
+    """Cut each layer into slabs, and try the foot of each as the path's deepest level.
+
+    The fastest path to one level takes the largest τ + pX over the p that pass every level above.
+    """
+    steps = np.arange((profile.depth.size - 1) * slabs + 1) / slabs
+    z, u, e = (np.interp(steps, np.arange(v.size), v) for v in vars(profile).values())
+    passes = np.minimum.accumulate(np.sqrt(1 - np.minimum(e, 0) ** 2) / u)
+    p = np.union1d(passes, np.linspace(0, passes[0], 200))[:, None]
+    rate = (np.sqrt(np.maximum(1 - (p * u) ** 2, 0)) + e) / u
+    tau = np.where(p <= passes, 2 * cumulative_trapezoid(rate, z, initial=0), -np.inf)
+    return np.array([(tau + p * x).max(axis=0).min() for x in distance])
+
+
+@given(profiles())
+def test_it_agrees_with_a_search_over_depths_that_traces_no_ray(profile):
+    x = np.geomspace(500, 30_000, 6)
+    assert_allclose(sl.first_arrivals(profile, x), least_time_by_slabs(profile, x), rtol=1e-3)
 
 
 @given(profiles(), st.floats(0.05, 0.95))

@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import seislib as sl
-from seislib.compendium.tau_anisotropy.models import EARTH_RADIUS, TAUP_TIMES
+from seislib.compendium.tau_anisotropy.models import TAUP_TIMES
+from seislib.rays.flattening import EARTH_RADIUS
 
 
 def first_p(earth, degrees):

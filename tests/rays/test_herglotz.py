@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import seislib as sl
+from seislib.rays.concave_fit import fit_slowness
 from seislib.rays.first_arrivals import least_times
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -41,6 +42,30 @@ def test_exact_times_give_the_velocity_to_the_deepest_turning_point(name):
     assert found.depth[-1] == pytest.approx(reach, rel=0.005)
     assert np.abs(relative_error(found, SMOOTH[name], reach)).max() < 0.005
     assert not found.low_velocity_zone
+
+
+@pytest.mark.parametrize(
+    ("law", "offsets"),
+    [
+        (lambda z: 600 + 80 * np.sqrt(z + 10), OFFSETS * 1.25),
+        (lambda z: 300 + 10 * z, OFFSETS),
+        (lambda z: 4000 - 2500 * np.exp(-z / 500), OFFSETS[3::4]),
+        (lambda z: 1500 + 3 * z, OFFSETS[14:]),
+    ],
+    ids=["root", "very steep", "twelve picks", "no near picks"],
+)
+def test_exact_times_also_give_what_lies_above_the_nearest_ray(law, offsets):
+    z = np.append(0, np.geomspace(0.05, 2000, 600))
+    truth = sl.Profile(z, law(z))
+    found = sl.invert_refraction(offsets, sl.first_arrivals(truth, offsets))
+    assert np.abs(relative_error(found, truth, found.depth[-1])).max() < 0.005
+
+
+def test_the_fit_stops_where_its_slope_is_uncertain_by_a_fifth():
+    x, random = np.arange(1.0, 49), np.random.default_rng(0)
+    fits = [fit_slowness(x, 0.02 * np.tanh(x / 10) + random.normal(0, 2e-4, 48)) for _ in range(15)]
+    misses = [slope[-1] * 500 * np.cosh(knots[-1] / 10) ** 2 - 1 for knots, slope, _ in fits]
+    assert 0.05 < np.median(np.abs(misses)) < 0.3
 
 
 @pytest.mark.parametrize("name", SMOOTH)

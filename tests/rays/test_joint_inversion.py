@@ -68,6 +68,14 @@ def test_a_misfit_beyond_the_noise_is_reported():
         sl.invert_anisotropy(*picks, REFLECTOR, knots=2, noise=NOISE / 10)
 
 
+def test_swapped_curves_and_a_wrong_depth_are_reported():
+    refracted, reflected = models.survey(LINEAR, count=12)
+    with pytest.warns(UserWarning, match="is large for times"):
+        sl.invert_anisotropy(reflected, refracted, REFLECTOR, knots=2)
+    with pytest.warns(UserWarning, match="u falls"):
+        sl.invert_anisotropy(refracted, reflected, 5 * REFLECTOR, knots=4)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -12,6 +12,7 @@ from seislib.compendium.tau_anisotropy.ray_panels import GUIDE, signed
 from seislib.formulae import tau_example
 from seislib.models.profile import Profile
 from seislib.plot.style import BLUE, GREEN, GREY, VERMILION, letter_panels, new_figure
+from seislib.rays.flattening import EARTH_RADIUS
 from seislib.rays.joint_inversion import AnisotropicProfile
 
 
@@ -123,7 +124,7 @@ def ak135(flat: Profile, misses: Floats) -> Figure:
     """Draw the first P of the flattened model, and its ``misses`` of TauP's times."""
     figure, (times, gap) = new_figure(1, 2, (9, 3.6))
     degrees = np.linspace(0, 95, 400)
-    ours = sl.first_arrivals(flat, models.EARTH_RADIUS * np.radians(degrees))
+    ours = sl.first_arrivals(flat, EARTH_RADIUS * np.radians(degrees))
     times.plot(degrees, ours, color=BLUE, label="first_arrivals")
     quoted = list(models.TAUP_TIMES)
     times.plot(quoted, list(models.TAUP_TIMES.values()), "o", color=VERMILION, ms=4, label="TauP")

@@ -1,6 +1,6 @@
 """The models of notebook 1, and the experiments made on them. The paper gives only §7's."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -9,13 +9,13 @@ from scipy.optimize import brentq, least_squares
 import seislib as sl
 from seislib._checks import Floats
 from seislib.formulae import tau, tau_example
+from seislib.models.picks import Picks
 from seislib.models.profile import Profile
 from seislib.rays.first_arrivals import least_times
 from seislib.rays.tau_integrals import down_to, passing_limits
 
 REFLECTOR = 1000.0
 NOISE = 1e-3
-EARTH_RADIUS = 6_371_000.0
 # The first P in ak135 from a surface source, in s by degrees, as ObsPy 1.5's TauP gives it.
 TAUP_TIMES = {
     5: 76.274,
@@ -31,13 +31,6 @@ TAUP_TIMES = {
     80: 731.161,
     90: 781.388,
 }
-
-
-class Picks(NamedTuple):
-    """Offsets in m, and times in s."""
-
-    distance: Floats
-    time: Floats
 
 
 def gradient(top: float, bottom: float | None = None) -> Profile:
@@ -100,7 +93,7 @@ def largest_p(profile: Profile) -> float:
 
 def noisy(curves: tuple[Picks, Picks], random: np.random.Generator) -> list[Picks]:
     """Add independent Gaussian errors of `NOISE` to the times."""
-    return [Picks(x, t + random.normal(0, NOISE, t.size)) for x, t in curves]
+    return [Picks(c.distance, c.time + random.normal(0, NOISE, c.time.size)) for c in curves]
 
 
 def errors(found: Profile, truth: Profile) -> tuple[Floats, Floats]:

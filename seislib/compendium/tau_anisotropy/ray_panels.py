@@ -148,8 +148,9 @@ def kink_and_flat(eccentricity: float, distance: float) -> Figure:
 def fan(top: float, bottom: float) -> Figure:
     """Draw rays and fronts in the gradient model, for e at the surface and at 2 km."""
     figure, ax = new_figure(size=(8, 3.4))
-    profile = gradient(top, bottom)
-    limits = passing_limits(profile)
+    limits = passing_limits(gradient(top, bottom))
+    # The gradient goes on below 2 km, or the later fronts would cross a shadow with no ray in it.
+    profile = Profile([0, 2000, 5000], [1500, 3500, 6500], [top, bottom, bottom])
     _fronts(ax, profile, np.arange(0.3, 2.2, 0.3))
     for p in np.linspace(limits[0], limits[-1], 11)[1:-1]:
         ax.plot(*ray_path(profile, p).T, color=BLUE, linewidth=1.1)
