@@ -1,6 +1,7 @@
 """Depth conversion on a section's own traces, with whatever velocity the user has."""
 
 from dataclasses import replace
+from typing import TypeGuard
 
 import numpy as np
 
@@ -89,7 +90,7 @@ def convert_to_depth(
     return Section(values, image.x, step, 0, "depth", headers=image.headers, mask=mask)
 
 
-def is_2d_grid(velocity: object) -> bool:
+def is_2d_grid(velocity: object) -> TypeGuard[Grid]:
     """Tell whether ``velocity`` is a Grid with more than one column."""
     return isinstance(velocity, Grid) and velocity.values.ndim > 1 and len(velocity.values) > 1
 
@@ -115,9 +116,8 @@ def _depth_step(image: Section, mapping: TraceMap, velocity: object) -> float:
     finest = mapping.bottom / (_MOST_SAMPLES - 1)
     if isinstance(velocity, Grid):  # its own step is the best, if it is near enough
         own = velocity.spacing[-1]
-        if max(natural / 2, finest) <= own <= min(1.5 * natural, _STEPS[-1]) and own == round(
-            own, 3
-        ):
+        near = max(natural / 2, finest) <= own <= min(1.5 * natural, _STEPS[-1])
+        if near and own == round(own, 3):
             return own
     below, above = np.searchsorted(_STEPS, natural * 1.001) - 1, np.searchsorted(_STEPS, finest)
     return float(_STEPS[min(int(np.maximum(below, above)), len(_STEPS) - 1)])

@@ -177,6 +177,8 @@ def _between(values: Floats, index: Floats, axis: int, seam: Any = None) -> Floa
     index = np.clip(index, 0, values.shape[axis] - 1)
     nearest = index.round().astype(int)
     if np.abs(index - nearest).max() < 1e-9:
+        if np.all(np.diff(nearest) == 1):  # a run of nodes needs no copy
+            return values[(slice(None),) * axis + (slice(nearest[0], nearest[-1] + 1),)]
         return values.take(nearest, axis)
     below, above = np.floor(index).astype(int), np.ceil(index).astype(int)
     result, start = values.take(above, axis), values.take(below, axis)

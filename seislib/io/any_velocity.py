@@ -45,7 +45,9 @@ def _table_kind(path: Path, columns: str | None) -> object:
     if kind or width == 2:
         return kind or PROFILE
     # Picks come several to a CDP, where a table of depth, vp and vs has a depth to each row.
-    if width == 3 and len({row.cells[0] for row in rows}) <= max(2, len(rows) / 2):
+    places = {row.cells[0] for row in rows}
+    few = len(places) <= 2 and rows[0].cells[0].strip("0.,")  # a profile would start at 0
+    if width == 3 and (few or len(places) <= len(rows) / 2):
         return RMS_PICKS
     raise ValueError(
         f"line {rows[0].number}: no header says what the {width} columns are; name them with "

@@ -13,7 +13,7 @@ _QUALIFIERS = frozenset(
     re.findall(
         r"\w+",
         "err error std sd sigma uncertainty residual reduced delta s vs shear one owt int interval "
-        "half min max y z elevation ошибка погрешность интервальная",
+        "half min max y z elevation average avg rms ошибка погрешность интервальная средняя",
     )
 )
 

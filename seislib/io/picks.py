@@ -8,20 +8,26 @@ from seislib._checks import instance
 from seislib.io.columns import Quantity
 from seislib.io.files import PathLike
 from seislib.io.guards import about, option, reading, report
-from seislib.io.sgt import read_sgt, write_sgt
-from seislib.io.tables import read_table, write_table
+from seislib.io.sgt import is_sgt, read_sgt, write_sgt
+from seislib.io.tables import choose_quantities, read_table, write_table
 from seislib.io.text import require_rows
 from seislib.io.units import Names, velocity_unit
 from seislib.models.picks import Picks, RmsPicks
 
 _ENDS = ("source_x", "source_z", "receiver_x", "receiver_z")
-_FIRST_ARRIVALS = (
-    Quantity("distance", "length", "offset dist range удаление расстояние вынос", "x d r х"),
-    Quantity("time", "time", "t tt traveltime время", "pick arrival firstbreak firstarrival fb т"),
-    Quantity("shot", None, "s shotnumber shotno shotid ffid пв", "source", required=False),
-    Quantity("source_x", "length", "sx xs shotx xshot xsource", required=False),
+_DISTANCE = Quantity("distance", "length", "offset dist range удаление расстояние вынос", "x d r х")
+_TIME = Quantity(
+    "time", "time", "t tt traveltime время", "pick arrival firstbreak firstarrival fb т"
+)
+_SHOT = Quantity("shot", None, "s shotnumber shotno shotid ffid пв", "source", required=False)
+_BY_DISTANCE = (_DISTANCE, _TIME, _SHOT)
+_BY_POSITION = (
+    Quantity("source_x", "length", "sx xs shotx xshot xsource"),
+    Quantity("receiver_x", "length", "gx xg rx xr geophonex xreceiver", "x х"),
+    _TIME,
+    _SHOT,
+    _DISTANCE._replace(weak="", required=False),
     Quantity("source_z", "length", "", required=False),
-    Quantity("receiver_x", "length", "", required=False),
     Quantity("receiver_z", "length", "", required=False),
 )
 RMS_PICKS = (
@@ -43,11 +49,12 @@ def read_picks(
     """Read first arrivals, with ``.distance`` (the signed horizontal offset, m) and ``.time`` (s).
 
     A ``.sgt`` file is pyGIMLi's, and its ``s`` is the shot number. Any other name is a table of
-    distance, time and, if its header says so, shot; without units it is in m and s.
+    distance (or source_x and receiver_x), time and, if its header says so, shot; without units it
+    is in m and s.
     ``columns``, ``units`` and ``decimal`` settle what the file leaves open, as in `read_profile`.
     """
     with reading(path) as file:
-        if file.suffix.lower() == ".sgt":
+        if is_sgt(file):
             picks, has_units = read_sgt(file, units, decimal)
         else:
             picks, has_units = _read_arrivals(file, columns, units, decimal)
@@ -117,8 +124,15 @@ def write_rms_picks(path: PathLike, picks: RmsPicks) -> None:
 def _read_arrivals(
     path: Path, columns: Names | None, units: Names | None, decimal: str | None
 ) -> tuple[Picks, bool]:
-    table = read_table(path, _FIRST_ARRIVALS, columns, units, decimal)
-    distance, time, shot = table.values["distance"], table.values["time"], table.values.get("shot")
+    kind = choose_quantities(path, [_BY_POSITION], columns)[0] or _BY_DISTANCE
+    table = read_table(path, kind, columns, units, decimal)
+    distance, time, shot = (
+        table.values.get("distance"),
+        table.values["time"],
+        table.values.get("shot"),
+    )
+    if distance is None:
+        distance = table.values["receiver_x"] - table.values["source_x"]
     require_rows(table.lines, time >= 0, "the time is negative")
     if shot is not None:
         require_rows(table.lines, shot == np.round(shot), "the shot must be a whole number")
@@ -126,7 +140,5 @@ def _read_arrivals(
     if set(_ENDS) <= set(table.values):
         ends = np.stack([table.values[name] for name in _ENDS], axis=1)
         source, receiver = ends[:, :2], ends[:, 2:]
-    elif "source_x" in table.values and "x" in table.headings["distance"].words:
-        distance = distance - table.values["source_x"]  # beside a source's x, x is the receiver's
     picks = Picks(distance, time, shot=shot, source=source, receiver=receiver)
-    return picks, {"distance", "time"} <= table.with_unit
+    return picks, {q.name for q in kind if q.required} <= table.with_unit

@@ -101,8 +101,8 @@ def _take_su_axis(headers: Headers) -> tuple[float, float]:
 
 def _interval(path: Path, headers: Headers, domain: str, exact: float) -> float:
     """Return the sample interval. An ``exact`` one holds unless the headers have since changed."""
-    in_traces = headers.traces["TRACE_SAMPLE_INTERVAL"]
-    given = {headers.binary.get("Interval", 0), *np.unique(in_traces).tolist()} - {0}
+    in_file, in_traces = headers.binary.get("Interval", 0), headers.traces["TRACE_SAMPLE_INTERVAL"]
+    given = {in_file, *np.unique(in_traces).tolist()} - {0}
     if exact > 0 and given <= {interval_field(exact, domain)}:
         return exact
     if not given:
@@ -110,6 +110,8 @@ def _interval(path: Path, headers: Headers, domain: str, exact: float) -> float:
     if len(given) > 1:
         # Under 10 µs is a slip for ms, and over 32767 a negative number.
         sound = {interval for interval in given if 10 <= interval < 2**15}
+        if in_file and np.mean(in_traces == in_file) > 0.9:  # a few traces are outvoted
+            sound = {in_file}
         listed = " and ".join(map(str, sorted(given)[:4]))
         if len(sound) != 1:
             raise ValueError(
@@ -151,12 +153,9 @@ def _load(
 
 
 def _positions(path: Path, headers: Headers, ours: Stated | None) -> Floats:
-    if ours and ours.x_is_stored:
+    if ours and ours.x_is_stored and not headers.traces["CDP_Y"].any():
         return geometry.coordinates(headers)[:, 0]
-    x, filled = geometry.trace_positions(headers)
-    if filled:
-        report(path, f"{filled} traces have no coordinates, and were placed by their neighbours'")
-    if x is None:
-        report(path, "the headers give no coordinates, so the traces are numbered 0, 1, 2, ...")
-        return np.arange(len(headers.traces), dtype=np.float64)
-    return x
+    x, doubt = geometry.trace_positions(headers)
+    if doubt:
+        report(path, doubt)
+    return np.arange(len(headers.traces), dtype=np.float64) if x is None else x

@@ -76,23 +76,28 @@ def is_gather(headers: Headers) -> bool:
     # The source is at the origin or was never set. Only midpoints half-way out can tell which.
     if cdp.any():
         return bool(np.allclose(2 * cdp, group, atol=2))
-    return not _moves(group[:, 1:])
+    near = np.abs(group[:, 0]).min() <= 10 * np.ptp(group[:, 0])
+    return bool(near) and not _moves(group[:, 1:])
 
 
-def trace_positions(headers: Headers) -> tuple[Floats | None, int]:
-    """Return ``Section.x`` (None with no coordinates), and how many traces were filled in."""
+def trace_positions(headers: Headers) -> tuple[Floats | None, str]:
+    """Return ``Section.x`` (None with no coordinates), and any reason to doubt it."""
     source, group, cdp = (coordinates(headers, fields) for fields in (_SOURCE, _GROUP, _CDP))
     if is_gather(headers):
-        return group[:, 0], 0
+        return group[:, 0], ""
     midpoints = (source + group) / 2 if source.any() and group.any() else source + group
     points = cdp if _moves(cdp) else midpoints
     if len(points) == 1:
-        return np.zeros(1), 0
+        return np.zeros(1), ""
     if not _moves(points):
-        return None, 0
+        return None, "the headers give no coordinates, so the traces are numbered 0, 1, 2, ..."
     points, filled = _fill_blanks(points)
-    steps = np.hypot(*np.diff(points, axis=0).T)
-    return np.concatenate([[0.0], np.cumsum(steps)]), filled
+    x = np.append(0.0, np.cumsum(np.hypot(*np.diff(points, axis=0).T)))
+    if x[-1] > 2 * np.hypot(*np.ptp(points, axis=0)):
+        return x, "the traces double back, as in a 3-D cube or unstacked data, and x follows them"
+    if filled:
+        return x, f"the coordinates of {filled} of the traces are blank, and were interpolated"
+    return x, ""
 
 
 def choose_line(traces: NDArray[np.void], inline: Any, crossline: Any) -> NDArray[np.intp]:

@@ -73,7 +73,8 @@ def notes_of(text: str) -> str:
 def with_notes(section: Section, notes: str) -> Headers:
     """Return the section's headers, with ``notes`` put before those of its text header."""
     headers = section.headers or blank_headers(len(section.x))
-    return replace(headers, text=f"{notes}\n{notes_of(headers.text)}")
+    earlier = notes_of(headers.text)
+    return replace(headers, text=notes + f"\nTHE INPUT'S TEXT HEADER:\n{earlier}" * bool(earlier))
 
 
 def _cards(text: str) -> list[str]:

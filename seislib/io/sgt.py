@@ -28,17 +28,24 @@ _ARRIVALS = (
 _MOST_POINTS = 10**6
 
 
+def is_sgt(path: Path) -> bool:
+    """Tell a .sgt file by its name, or by the comment that orders its columns."""
+    return path.suffix.lower() == ".sgt" or any(
+        set("sgt") <= set(line.comment.lower().split()) for line in read_lines(path)
+    )
+
+
 def read_sgt(path: Path, units: Names | None, decimal: str | None) -> tuple[Picks, bool]:
     """Return the valid picks, and whether the unit of their times was stated."""
     lines: Sequence[Line] = read_lines(path)
     separator = find_separator(lines)
     header, rows, lines = _block(lines, separator, _POINTS, "points")
-    ground, elevation = _ground(take_columns(rows, header, _POINTS, units, decimal))
+    ground, elevation = _ground(take_columns(rows, header, _POINTS, units, decimal, separator))
     header, rows, rest = _block(lines, separator, _ARRIVALS, "measurements")
     beyond = next((line for line in rest if line.text.strip()), None)
     if beyond and _count(beyond, separator) is None:  # only a topography block may follow
         raise ValueError(f"line {beyond.number}: more measurements than the {len(rows)} announced")
-    table = take_columns(rows, header, _ARRIVALS, units, decimal)
+    table = take_columns(rows, header, _ARRIVALS, units, decimal, separator)
     valid = table.values.get("valid", np.ones(len(rows))) != 0
     for name in "sg":
         known = np.isin(table.values[name], np.arange(1, len(ground) + 1))

@@ -9,7 +9,6 @@ import numpy as np
 
 from seislib._checks import Floats
 from seislib.io.columns import (
-    Heading,
     Quantity,
     columns_advice,
     heading_cells,
@@ -18,11 +17,23 @@ from seislib.io.columns import (
 )
 from seislib.io.files import PathLike, replacing
 from seislib.io.guards import as_path, option, report
-from seislib.io.text import Line, Row, find_separator, is_number, read_lines, split, to_numbers
-from seislib.io.units import Names, find_unit, given_units, name_list
+from seislib.io.text import (
+    Line,
+    Row,
+    find_separator,
+    is_number,
+    mark_in_doubt,
+    read_lines,
+    split,
+    to_numbers,
+)
+from seislib.io.units import SLOWEST, Names, find_unit, given_units, name_list
 
 _MOST_LINES_ABOVE = 500
-_OTHER_LENGTH = re.compile(r"\b(km|км|ft|feet)\b", re.IGNORECASE)
+_OTHER_UNITS = {
+    "length": re.compile(r"\b(km|км|ft|feet|kilomet(er|re)s)\b", re.IGNORECASE),
+    "time": re.compile(r"\b(ms|мс|msec|milliseconds)\b", re.IGNORECASE),
+}
 
 
 @dataclass(frozen=True)
@@ -30,7 +41,6 @@ class Table:
     """Columns by quantity, in SI units if they are among ``with_unit``, and each row's line."""
 
     values: dict[str, Floats]
-    headings: dict[str, Heading]
     with_unit: set[str]
     lines: list[int]
 
@@ -63,15 +73,16 @@ def read_table(
             )
     written = header or Row(rows[0].number, names)
     header = Row(written.number, names)
-    table = take_columns(rows, header, quantities, units, decimal, written.cells)
-    bare = [q.name for q in quantities if q.dimension == "length" and q.required]
-    for line in above if set(bare) - table.with_unit else ():
-        if hint := _OTHER_LENGTH.search(f"{line.text} {line.comment}"):
-            report(
-                path,
-                f"line {line.number} mentions {hint[0]!r}, but the {bare[0]} has no unit of its "
-                f"own and was taken as m; {option('units')} sets it",
-            )
+    table = take_columns(rows, header, quantities, units, decimal, separator, written.cells)
+    for name, dimension, *_, required in quantities:
+        if required and dimension in _OTHER_UNITS and name not in table.with_unit:
+            for line in above:
+                if hint := _OTHER_UNITS[dimension].search(f"{line.text} {line.comment}"):
+                    report(
+                        path,
+                        f"line {line.number} mentions {hint[0]!r}, but only a unit in its own "
+                        f"heading counts for the {name}; {option('units')} sets it",
+                    )
     return table
 
 
@@ -94,8 +105,9 @@ def take_columns(
     rows: Sequence[Row],
     header: Row,
     quantities: Sequence[Quantity],
-    units: Names | None = None,
-    decimal: str | None = None,
+    units: Names | None,
+    decimal: str | None,
+    separator: str,
     written: Sequence[str] = (),
 ) -> Table:
     """Convert the columns that ``header`` names; ``written`` headings may supply their units."""
@@ -111,7 +123,8 @@ def take_columns(
     for row in rows:
         if any(row.cells[width:]) or len(row.cells) <= max(used):
             raise ValueError(f"line {row.number}: expected {width} cells, got {len(row.cells)}")
-    numbers = to_numbers([Row(row.number, [row.cells[k] for k in used]) for row in rows], decimal)
+    taken = [Row(row.number, [row.cells[k] for k in used]) for row in rows]
+    numbers = to_numbers(taken, decimal, separator)
     values, with_unit, given = dict(zip(found, numbers.T, strict=True)), set(), given_units(units)
     for quantity in quantities:
         if quantity.name in found and quantity.dimension:
@@ -121,8 +134,11 @@ def take_columns(
             if size:
                 values[quantity.name] = values[quantity.name] * size
                 with_unit.add(quantity.name)
-    headings = {name: parse_heading(header.cells[places[0]]) for name, places in found.items()}
-    return Table(values, headings, with_unit, [row.number for row in rows])
+    if "velocity" in with_unit and decimal is None and values["velocity"].max() < SLOWEST:
+        last = rows[-1].cells[found["velocity"][0]]
+        if re.fullmatch(r"\d+[.,]\d{3}", last):  # 1.500 m/s
+            raise mark_in_doubt(rows[-1].number, last)
+    return Table(values, with_unit, [row.number for row in rows])
 
 
 def write_table(path: PathLike, columns: Mapping[str, np.ndarray]) -> None:
@@ -203,7 +219,9 @@ def _header(
             continue
         like_data = is_number(cells[0]) or (named_by_user and any(map(is_number, cells)))
         if line.text and like_data and len(cells) == len(rows[0].cells):
-            to_numbers([Row(line.number, cells)])  # a damaged first row must not pass for a title
+            to_numbers(
+                [Row(line.number, cells)], None, separator
+            )  # a damaged first row must not pass for a title
         for way, names in enumerate(heading_cells(text, separator)):
             if len(unit_row) == len(names):
                 names = [f"{n} ({u})" if u else n for n, u in zip(names, unit_row, strict=True)]

@@ -129,14 +129,14 @@ def find_separator(lines: Sequence[Line]) -> str:
     return max(_SEPARATORS, key=merit)
 
 
-def to_numbers(rows: Sequence[Row], decimal: str | None = None) -> Floats:
+def to_numbers(rows: Sequence[Row], decimal: str | None, separator: str) -> Floats:
     """Convert rows of equal length, under the one decimal mark that suits them all."""
     for row in rows:
         for cell in row.cells:
             if not is_number(cell):
                 found = repr(cell[:40]) if cell else "an empty cell"
                 raise ValueError(f"line {row.number}: expected a number, got {found}")
-    mark = _decimal_mark(rows) if decimal is None else decimal
+    mark = _decimal_mark(rows, separator) if decimal is None else decimal
     one_of("decimal", mark, _SPELLINGS)
     if misfit := _first_misfit(rows, mark):
         raise ValueError(f"line {misfit[0]}: {misfit[1]!r} does not have the decimal mark {mark!r}")
@@ -144,6 +144,14 @@ def to_numbers(rows: Sequence[Row], decimal: str | None = None) -> Floats:
     values = np.array([[float(cell.translate(plain)) for cell in row.cells] for row in rows])
     require_rows([row.number for row in rows], np.isfinite(values).all(1), "a number is too large")
     return values
+
+
+def mark_in_doubt(line: int, cell: str) -> ValueError:
+    """Return the error for a number such as 1,500."""
+    return ValueError(
+        f"line {line}: the mark in {cell!r} may be for decimals or for thousands; give the "
+        f"decimal mark, '.' or ',', with {option('decimal')}"
+    )
 
 
 def require_rows(lines: Sequence[int], good: np.ndarray, complaint: str) -> None:
@@ -161,7 +169,7 @@ def _first_misfit(rows: Sequence[Row], mark: str) -> tuple[int, str] | None:
     return next(((row.number, cell) for row in rows for cell in row.cells if not fits(cell)), None)
 
 
-def _decimal_mark(rows: Sequence[Row]) -> str:
+def _decimal_mark(rows: Sequence[Row], separator: str) -> str:
     not_point, not_comma = _first_misfit(rows, "."), _first_misfit(rows, ",")
     if not_point and not_comma:
         raise ValueError(
@@ -171,13 +179,14 @@ def _decimal_mark(rows: Sequence[Row]) -> str:
     if not_point or not_comma:
         return "," if not_point else "."
     # Every mark in the file now has three digits after it, and so may be one of thousands.
-    # A point is doubted only beside whole numbers of two or three digits, as in 750 and 1.000.
+    mark = "," if any("," in cell for row in rows for cell in row.cells) else "."
     for column in zip(*(row.cells for row in rows), strict=True):
-        beside_whole = any(re.fullmatch(r"[+-]?\d{2,3}", cell) for cell in column)
+        digits = max((len(cell.lstrip("+-")) for cell in column if mark not in cell), default=0)
         for row, cell in zip(rows, column, strict=True):
-            if "," in cell or ("." in cell and beside_whole):
-                raise ValueError(
-                    f"line {row.number}: the mark in {cell!r} may be for decimals or for "
-                    f"thousands; give the decimal mark, '.' or ',', with {option('decimal')}"
-                )
-    return "."
+            if mark == ",":  # semicolons part the cells where commas are for decimals
+                doubtful = separator != ";" or digits > 0
+            else:  # 1.125 beside 750, or 1.000 beside 0
+                doubtful = separator != "," and digits > (0 if cell.endswith("0") else 1)
+            if doubtful and mark in cell:
+                raise mark_in_doubt(row.number, cell)
+    return mark

@@ -10,6 +10,7 @@ from seislib._checks import Floats
 from seislib.io.guards import option, report
 
 FOOT = 0.3048
+SLOWEST = 20.0  # m/s: smaller velocities must be in km/s
 Names = str | Sequence[str]
 
 
@@ -31,7 +32,6 @@ _TIMES = {
     "s sec secs second seconds с сек": 1.0,
     "ms msec millisecond milliseconds мс мсек": 1e-3,
     "us μs usec microsecond microseconds мкс": 1e-6,
-    "min мин": 60.0,
 }
 _UNITS = {
     name: Unit(dimension, size)
@@ -82,9 +82,9 @@ def velocity_unit(path: Path, values: Floats, quiet_for_si: bool = False) -> flo
     low, high = values.min(), values.max()
     span = f"velocities from {low:g} to {high:g}"
     in_feet = low >= 4500 and high > 14000  # water in ft/s, and faster than any rock in m/s
-    if in_feet or low < 20 <= high or high > 30000:
+    if in_feet or low < SLOWEST <= high or high > 30000:
         raise ValueError(f"the unit of {span} is not clear; give it with {option('units')}")
-    if high < 20 or not quiet_for_si:
-        name = "km/s" if high < 20 else "m/s"
+    if high < SLOWEST or not quiet_for_si:
+        name = "km/s" if high < SLOWEST else "m/s"
         report(path, f"{span} have no unit, and were taken as {name}; {option('units')} sets it")
-    return 1e3 if high < 20 else 1.0
+    return 1e3 if high < SLOWEST else 1.0

@@ -15,10 +15,10 @@ from seislib.io.arrays import Arrays, load_arrays
 from seislib.io.files import PathLike, replacing
 from seislib.io.guards import about, option, reading, report
 from seislib.io.sections import read_section, write_section
-from seislib.io.segy_geometry import blank_headers, trace_positions
+from seislib.io.segy_geometry import blank_headers, length_unit, trace_positions
 from seislib.io.segy_layout import find_layout
 from seislib.io.segy_text import stated
-from seislib.io.units import Names, given_units, velocity_unit
+from seislib.io.units import FOOT, SLOWEST, Names, given_units, velocity_unit
 from seislib.models.fields import VOLUME_AXES
 from seislib.models.grid import Grid
 from seislib.models.section import Headers, Section
@@ -48,8 +48,8 @@ def read_velocity(
     path
         A ``.npy``, ``.npz``, ``.mat``, SEG-Y or Seismic Unix file; or, with ``shape``, raw floats
         of either precision and byte order. Beside the velocity, a ``.npz`` or ``.mat`` may hold
-        ``spacing`` (or ``dx``, ``dz``), ``origin``, ``axes`` and ``units``, or the
-        nodes' coordinates ``x`` and ``z``.
+        ``spacing`` (or ``dx``, ``dz``), ``origin``, ``axes`` and ``units``, in the file's axis
+        order, or the nodes' coordinates ``x`` and ``z``.
     spacing, origin
         In m: one number, or one an axis in the Grid's order (x, z), whatever the file's order.
     axes
@@ -77,18 +77,23 @@ def read_velocity(
         sizes = given_units(stored_units) | given_units(units)
         names = VOLUME_AXES[values.ndim]
         order = _axis_order(file, values, _text(facts, "axes") if axes is None else axes, facts)
-        values = values.transpose([order.index(name) for name in names])
-        stored_spacing, stored_origin = _stored_frame(facts, names, values.shape)
+        turn = [order.index(name) for name in names]
+        stored_spacing, stored_origin = _stored_frame(facts, order, values.shape)[:, turn]
+        values = values.transpose(turn)
         length = sizes.get("length", 1.0)
         if spacing is None:
-            if stored_spacing is None:
+            if np.isnan(stored_spacing).any():
                 raise ValueError(f"it gives no node spacing; give it in m with {option('spacing')}")
-            if values.max() < 20 and stored_spacing.max() < 1 and "length" not in sizes:
+            if values.max() < SLOWEST and stored_spacing.max() < 1 and "length" not in sizes:
                 raise ValueError(
                     f"the spacing {stored_spacing.tolist()} may be in km, as the velocities seem "
                     f"to be; give both units with {option('units')}, such as km,km/s"
                 )
             spacing = stored_spacing * length
+        if length == FOOT and "velocity" not in sizes:
+            raise ValueError(
+                f"its lengths are in feet; give ft/s or m/s for its velocity with {option('units')}"
+            )
         size = sizes.get("velocity") or velocity_unit(file, values)
         origin = stored_origin * length if origin is None else origin
         return Grid(values if size == 1 else values * size, spacing, origin)
@@ -185,10 +190,8 @@ def _axis_order(path: Path, values: Floats, axes: str | None, facts: Arrays) -> 
     return names
 
 
-def _stored_frame(
-    facts: Arrays, names: str, shape: tuple[int, ...]
-) -> tuple[Floats | None, Floats]:
-    """Return the spacing (None if it is not all there) and origin that a file holds."""
+def _stored_frame(facts: Arrays, names: str, shape: tuple[int, ...]) -> Floats:
+    """Return the spacing (NaN where it is missing) and origin that a file holds, in its order."""
     spacing, origin = np.full(len(names), np.nan), np.zeros(len(names))
     for k, (name, count) in enumerate(zip(names, shape, strict=True)):
         if name in facts and facts[name].size == count:
@@ -208,7 +211,7 @@ def _stored_frame(
             if facts[key].size not in (1, len(names)):
                 raise ValueError(f"its {key} must be one number or {len(names)}, got {facts[key]}")
             array[:] = finite_array(key, facts[key]).ravel()
-    return None if np.isnan(spacing).any() else spacing, origin
+    return np.array([spacing, origin])
 
 
 def _read_raw(path: Path, shape: Sequence[int]) -> NDArray[Any]:
@@ -263,16 +266,17 @@ def _read_segy(path: Path, spacing: ArrayLike | None) -> tuple[NDArray[Any], Arr
             section = read_section(path, step=step, domain="depth")
     except ValueError as error:
         raise ValueError(str(error).replace(option("step"), option("spacing"))) from None
-    facts = {"axes": np.array("xz"), "z0": np.array(section.start), "dz": np.array(section.step)}
+    assert section.headers is not None
+    step, unit = section.step, 1.0 if ours else length_unit(section.headers)
     if spacing is None and not ours and not layout.is_su:
-        if section.step < 0.1:
-            raise ValueError(
-                f"its sample interval, {section.step * 1000:g}, may be in m or in mm; give the "
-                f"spacing in m with {option('spacing')}"
-            )
-        report(path, f"its depth step was taken as {section.step:g} m; {option('spacing')} sets it")
-    if section.headers and trace_positions(section.headers)[0] is not None:
-        facts["x" if spacing is None else "x0"] = section.x if spacing is None else section.x[0]
+        step *= 1000 if step < 0.1 * unit else 1  # some programs write 10, not 10000, for 10 m
+        report(path, f"its depth step was taken as {step:g} m; {option('spacing')} sets it")
+    lengths: dict[str, Any] = {"z0": section.start, "dz": step}
+    if trace_positions(section.headers)[0] is not None:
+        lengths |= {"x": section.x} if spacing is None else {"x0": section.x[0]}
+    facts = {"axes": "xz", **{name: length / unit for name, length in lengths.items()}}
     if _SEGY_NOTE in layout.text:
-        facts["units"] = np.array("m,m/s")
-    return section.values, facts
+        facts["units"] = "m,m/s"
+    elif unit != 1:
+        facts["units"] = "ft"
+    return section.values, {name: np.array(fact) for name, fact in facts.items()}

@@ -75,6 +75,18 @@ def test_a_section_without_coordinates_needs_a_spacing_on_a_grid(depth):
     depth(*arguments, "--trace-spacing", 50)
     with pytest.warns(UserWarning, match="no coordinates"):
         assert event_depths()[-1] == pytest.approx(840, abs=2.6)
+    sl.write_velocity("grid.npz", sl.Grid(np.add.outer(2000 + X, np.zeros(21)), (10, 100)))
+    assert "one on each column" in depth(*arguments, "--force")[1]
+    with pytest.warns(UserWarning, match="no coordinates"):
+        assert event_depths() == pytest.approx(600 + 0.3 * X, abs=3.1)
+
+
+def test_a_shot_gather_is_not_taken_for_a_migrated_section(depth):
+    with segyio.open("time.sgy", "r+", ignore_geometry=True) as file:
+        file.header = [
+            {segyio.su.sx: 0, segyio.su.offset: int(x), segyio.su.cdpx: int(x / 2)} for x in X
+        ]
+    assert "looks like a shot gather" in depth("time.sgy", "profile.csv", "-o", "out.sgy")[1]
 
 
 @pytest.mark.parametrize(
@@ -86,6 +98,8 @@ def test_a_section_without_coordinates_needs_a_spacing_on_a_grid(depth):
         ("time.sgy grid.npz -o out.sgy --first-trace 2500", "grid.npz: the velocity grid does not"),
         ("time.sgy bad.dat -o out.sgy", "bad.dat: Dix's formula gives an impossible"),
         ("time.sgy log.dat -o out.sgy", "log.dat: line 1: no header says"),
+        ("time.sgy two.dat -o out.sgy", "two.dat: line 1: no header says"),
+        ("time.sgy profile.csv -o out.sgy --step 4", "in seconds"),
         ("time.sgy profile.csv -o out.sgy --spacing 5", "spacing does not apply"),
         ("time.sgy grid.npz -o out.sgy --depth-step 1e-9", "over the limit of 4 GB"),
         ("time.sgy grid.npz -o ./time.sgy --force", "never overwritten"),
@@ -99,6 +113,7 @@ def test_a_section_without_coordinates_needs_a_spacing_on_a_grid(depth):
 def test_bad_input_gets_one_line_and_changes_no_file(depth, arguments, cause):
     Path("bad.dat").write_text("cdp t v\n1 500 3000\n1 600 2000")
     Path("log.dat").write_text("0 1500 0\n100 1800 900\n200 2000 1000")
+    Path("two.dat").write_text("0 1500 800\n900 2500 1300")
     Path("link.sgy").hardlink_to("time.sgy")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     assert cause in depth(*arguments.split(), fails=True)[1]
@@ -124,6 +139,7 @@ def test_riv6(depth, data_file):
         expected = np.interp(2000 * z / 2899, before.samples, before.trace[0])
         assert np.corrcoef(after.trace[0][: len(z)], expected)[0, 1] > 0.99
         assert b"DIX" in after.text[0] and b"SEGYRECOVER" in after.text[0]
+        assert after.text[0].index(b"INPUT'S TEXT HEADER") < after.text[0].index(b"4 MS")
     with warnings.catch_warnings(action="ignore"):
         stream = pytest.importorskip("obspy").read("out.sgy")
     assert np.array_equal([trace.data for trace in stream], sl.read_section("out.sgy").values)

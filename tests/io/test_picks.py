@@ -65,6 +65,9 @@ def test_bad_sgt(tmp_path, text, cause):
         "-10 0.01\n20 0.025",
         "t (ms);Offset (km)\n10;-0,01\n25;0,02",
         "x,offset,time_ms,time error\n90,-10,10,1\n120,20,25,1",
+        "sx,gx,t\n100,90,0.01\n100,120,0.025",
+        "t (ms);Receiver x (m);Source x (m)\n10,000;90,000;100,000\n25,000;120,000;100,000",
+        SGT,
         "sx x t\n100 90 0.01\n100 120 0.025",
         "Удаление, м\tВремя, мс\n−10\t10\n20\t25",
     ],
@@ -75,6 +78,8 @@ def test_tables(tmp_path, text):
 
 
 def test_unmarked_milliseconds_are_not_taken_for_seconds(tmp_path):
+    with pytest.warns(UserWarning, match="line 1 mentions 'ms'"):
+        read(tmp_path, "a.txt", "# times in ms\nx t\n100 2\n200 3")
     with pytest.raises(ValueError, match=r"may be in ms.*units="):
         read(tmp_path, "a.txt", "x t\n10 10\n20 25")
     assert read(tmp_path, "a.txt", "x t\n10 10\n20 25", units="m,ms").time.tolist() == [0.01, 0.025]

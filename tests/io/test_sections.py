@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seislib as sl
+from seislib.io.segy_layout import BINARY_HEADER, TRACE_HEADER
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -87,6 +88,7 @@ def test_seismic_unix(pack, order, samples, name):
         ({"cdp_x": 0, "sx": 500, "gx": 450 + X}, 450 + X),
         ({"cdp_x": X - 25, "gx": 2 * X - 50, "offset": 2 * X - 50}, 2 * X - 50),
         ({"cdp_x": 0, "gx": X - 50}, X - 50),
+        ({"cdp_x": 0, "gx": 500000 - X}, X),  # no shot is fired 500 km from its spread
         ({"cdp_x": 3600, "cdp_y": np.arange(6), "units": 2}, 30.7151 * np.arange(6)),
     ],
 )
@@ -97,8 +99,22 @@ def test_positions(pack, fields, x):
 def test_missing_coordinates(pack):
     with pytest.warns(UserWarning, match="no coordinates"):
         assert sl.read_section(pack(cdp_x=0)).x.tolist() == [0, 1, 2, 3, 4, 5]
-    with pytest.warns(UserWarning, match="2 traces have no coordinates"):
+    with pytest.warns(UserWarning, match="2 of the traces are blank"):
         assert sl.read_section(pack(cdp_x=(500000 + X) * [0, 1, 1, 0, 1, 1])).x == pytest.approx(X)
+
+
+def test_a_cube_without_line_numbers_is_not_passed_off_as_a_line(pack):
+    with pytest.warns(UserWarning, match="double back"):
+        sl.read_section(pack(cdp_x=1000 + X % 75, cdp_y=1000 + X // 75))
+
+
+@pytest.mark.filterwarnings("ignore")  # ObsPy's own, as it is imported
+def test_header_fields_are_where_obspy_has_them():
+    header = pytest.importorskip("obspy.io.segy.header")
+    ours = {(start, kind.itemsize) for kind, start in TRACE_HEADER.fields.values()}
+    assert {(start, size) for size, _, _, start in header.TRACE_HEADER_FORMAT[:-1]} <= ours
+    sizes = [kind.itemsize for kind, _ in BINARY_HEADER.fields.values()]
+    assert sizes == [size for size, *_ in header.BINARY_FILE_HEADER_FORMAT[: len(sizes)]]
 
 
 def test_recording_delay(pack):
@@ -132,6 +148,8 @@ def test_one_header_is_enough(pack, fields):
 def test_an_interval_in_doubt(pack):
     with pytest.warns(UserWarning, match="only 4000 is credible"):
         assert sl.read_section(pack(binary={"dt": 4})).step == 0.004
+    with pytest.warns(UserWarning, match="only 4000 is credible"):
+        assert sl.read_section(pack(np.ones((20, 5)), dt=[2000] + [4000] * 19)).step == 0.004
     for fields in ({"dt": 0, "binary": {"dt": 0}}, {"dt": 2000}):
         with pytest.raises(ValueError, match="step="):
             sl.read_section(pack(**fields))
@@ -246,6 +264,9 @@ def test_edited_headers_outrank_our_text_header(tmp_path):
         file.header = {segyio.su.dt: 2000, segyio.su.delrt: 0}
     section = sl.read_section(path)
     assert (section.step, section.start) == (0.002, 0)
+    with segyio.open(path, "r+", ignore_geometry=True) as file:
+        file.header = [{segyio.su.cdpx: 900 + 3 * x, segyio.su.cdpy: 4 * x} for x in X.tolist()]
+    assert np.array_equal(sl.read_section(path).x, 5 * X)
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

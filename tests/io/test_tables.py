@@ -73,8 +73,11 @@ def test_particular_habits(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "cause", "options", "last"),
     [
-        ("z;v\n0;1,500\n750;2,500", "line 2.*'1,500'.*decimal=", {"decimal": "."}, (750, 2500)),
-        ("z;v\n0;900\n1.000;2.500", "line 3.*'2.500'.*decimal=", {"decimal": ","}, (1000, 2500)),
+        ("z\tv\n0\t1,500\n750\t2,500", "line 2.*'1,500'.*decimal=", {"decimal": "."}, (750, 2500)),
+        ("z;v\n0;900\n1.000;2.500", "line 3.*'1.000'.*decimal=", {"decimal": ","}, (1000, 2500)),
+        ("z;v (m/s)\n0;1.500\n9;2.250", "line 3.*'2.250'.*decimal=", {"decimal": ","}, (9, 2250)),
+        ("z;v (m/s)\n0;1,500\n9;2,250", "line 3.*'2,250'.*decimal=", {"decimal": "."}, (9, 2250)),
+        ("z,average velocity\n0,900\n2,950", "columns=", {"columns": "z,v"}, (2, 950)),
         ("0 1.5\n2 2.5", "km or in m.*units=", {"units": "km,km/s"}, (2000, 2500)),
         ("z (yd),v\n0,900\n2,950", "'yd'.*units=", {"units": "ft"}, (0.6096, 950)),
         ("a,b\n900,0\n950,2", "line 1.*'a', 'b'.*columns=", {"columns": "v,z"}, (2, 950)),
@@ -87,6 +90,14 @@ def test_an_ambiguity_names_the_option_that_settles_it(tmp_path, text, cause, op
         read(tmp_path, text)
     profile = read(tmp_path, text, **options)
     assert (profile.depth[-1], profile.velocity[-1]) == pytest.approx(last)
+
+
+@pytest.mark.parametrize(
+    "text", ["z (m);v (km/s)\n0;1,500\n75;2,125", "z (m),v (km/s)\n0,1.500\n12.125,2\n75,2.125"]
+)
+def test_the_separator_settles_a_mark_before_three_digits(tmp_path, text):
+    profile = read(tmp_path, text)
+    assert (profile.depth[-1], profile.velocity[-1]) == (75, 2125)
 
 
 def test_a_unit_in_the_title_is_not_passed_over(tmp_path):

@@ -71,6 +71,26 @@ def test_an_unstated_axis_order_is_reported_or_asked_for(tmp_path):
         sl.read_velocity(tmp_path / "v.npz", key="b")
 
 
+def test_a_stored_spacing_is_in_the_file_s_axis_order(tmp_path):
+    np.savez(tmp_path / "v.npz", v=V.T, spacing=(5, 20), origin=(0, 100), axes="zx", units="m/s")
+    assert_grid(sl.read_velocity(tmp_path / "v.npz"))
+
+
+@pytest.mark.parametrize("interval", [5, 5000])
+def test_foreign_segy_in_feet(tmp_path, interval):
+    path = tmp_path / "v.sgy"
+    segyio.tools.from_array2D(path, V.astype("f4"), dt=interval)
+    with segyio.open(path, "r+", ignore_geometry=True) as file:
+        file.bin.update({segyio.BinField.MeasurementSystem: 2})
+        file.header = [{segyio.su.cdpx: int(x)} for x in X]
+    with pytest.warns(UserWarning, match="taken as 1.524 m"):
+        with pytest.raises(ValueError, match=r"in feet.*units="):
+            sl.read_velocity(path)
+        grids = [sl.read_velocity(path, units=units) for units in ("ft/s", "ft,ft/s")]
+    for grid in grids:
+        assert_grid(sl.Grid(grid.values / 0.3048, np.divide(grid.spacing, 0.3048)), (0, 0))
+
+
 def test_feet_are_not_taken_for_metres(tmp_path):
     np.save(tmp_path / "v.npy", [4920, 15000])
     with pytest.raises(ValueError, match="units="):

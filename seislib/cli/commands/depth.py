@@ -14,6 +14,7 @@ examples:
   seislib depth line.sgy model.npy --spacing 12.5 --axes zx --smoothing 0.05 -o depth.sgy
 """
 
+import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -78,6 +79,8 @@ def run(arguments: Namespace) -> None:
     from seislib.io.segy_text import with_notes
 
     check_outputs(arguments, arguments.section, arguments.velocity)
+    if arguments.step is not None and arguments.step >= 0.25:
+        raise ValueError(f"--step must be in seconds, such as 0.004, got {arguments.step:g}")
     choices = {name: getattr(arguments, name) for name in ("step", "inline", "crossline")}
     section = read_section(arguments.section, **choices)
     layout = {name: getattr(arguments, name) for name in ("spacing", "axes", "shape", "key")}
@@ -127,16 +130,28 @@ def _under_velocity(section: "Section", velocity: "Velocity", arguments: Namespa
 
     from seislib._checks import number, positive, require
     from seislib.imaging.conversion import is_2d_grid
-    from seislib.io.segy_geometry import trace_positions
+    from seislib.io.segy_geometry import is_gather, trace_positions
 
     if section.domain != "time":
         raise ValueError("expected a section in time, but this one is in depth already")
     require("[trace, sample]", section.values, np.isfinite(section.values), "finite")
+    assert section.headers is not None
+    if np.ptp(section.headers.traces["offset"]) and is_gather(section.headers):
+        warnings.warn(
+            f"{arguments.section}: this looks like a shot gather, not a migrated section",
+            stacklevel=1,
+        )
     x = section.x - section.x[0]
     if arguments.trace_spacing is not None:
         x = positive("--trace-spacing", arguments.trace_spacing) * np.arange(len(x))
-    elif is_2d_grid(velocity) and section.headers and trace_positions(section.headers)[0] is None:
-        raise ValueError("with no coordinates it cannot be put on a grid; give --trace-spacing")
+    elif is_2d_grid(velocity) and trace_positions(section.headers)[0] is None:
+        if len(velocity.values) != len(x) or velocity.origin[0] != arguments.first_trace:
+            raise ValueError("with no coordinates it cannot be put on a grid; give --trace-spacing")
+        warnings.warn(
+            "the traces were put one on each column of the grid; --trace-spacing sets them",
+            stacklevel=1,
+        )
+        x = velocity.axes[0] - velocity.origin[0]
     elif is_2d_grid(velocity) and not arguments.vertical and len(np.unique(x)) < len(x):
         twin = np.setdiff1d(np.arange(len(x)), np.unique(x, return_index=True)[1])[0]
         raise ValueError(f"trace {twin + 1} lies where an earlier one does; give --trace-spacing")
