@@ -22,7 +22,7 @@ PEERS = {
 }
 
 
-def install(name: str, arguments: list[str], version: str = "") -> bool:
+def install(name: str, arguments: list[str], version: str) -> bool:
     """Run ``pip install``, unless it has already succeeded with these arguments and version."""
     stamp, wanted = FOLDER / f"installed-{name}", f"{arguments}\n{version}"
     if stamp.exists() and stamp.read_text(encoding="utf-8") == wanted:
@@ -45,7 +45,7 @@ def build() -> None:
         sys.exit("The project itself would not install.")
     for name, requirements in PEERS.items():
         # Unconstrained, since a peer may need an older version of a package that we share.
-        if not install(name, requirements):
+        if not install(name, requirements, version):
             print(f"{name} would not install, and will be reported as missing.", file=sys.stderr)
 
 
