@@ -100,7 +100,8 @@ def arrivals(
 def amplitudes(rays: Floats, line_source: bool = False) -> NDArray[np.complex128]:
     """Return the displacement along each of the rays that `Survey.trace` found."""
     tube = rays[:, column.IN_PLANE] * (1 if line_source else rays[:, column.ACROSS])
-    return (rays[:, column.SHARE_REAL] + 1j * rays[:, column.SHARE_IMAG]) / np.sqrt(tube)
+    share: Any = rays[:, column.SHARE_REAL] + 1j * rays[:, column.SHARE_IMAG]
+    return share / np.sqrt(tube)
 
 
 class Survey:
@@ -141,7 +142,7 @@ class Survey:
         ``tolerance`` is in radians of take-off angle.
         """
         legs = (max(map(len, sequences), default=0) + 2) * len(self.part.layers) + 32
-        curved = np.isnan(self.part.layers[:, 0]).any()
+        curved = bool(np.isnan(self.part.layers[:, 0]).any())
         nodes = 2 * legs + 4 + curved * _LONGEST_CURVE
         found = 4 * len(self.receivers) * len(sequences) + 64
         work = new_work(nodes, legs, found, found * (200 if curved else legs // 3))

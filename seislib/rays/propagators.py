@@ -192,7 +192,7 @@ def _require_number(name: str, value: Any, low: int, high: int) -> None:
 
 
 @functools.cache
-def _basis() -> tuple[Floats, Floats, Floats, Floats]:
+def _basis() -> tuple[Any, ...]:
     """Return Gauss's points and weights on [0, 1], and there the modes and their slopes."""
     u, weights = legendre.leggauss(_STATIONS)
     series = np.eye(_MODES + 1)[:, 1:]
@@ -237,7 +237,8 @@ def _bend(velocity: Field, a: Floats, chord: Floats) -> tuple[Floats, Floats]:
         mean = np.where(v > 0, stretch / v, np.inf) @ weights
         better = mean < slowness[active]
         step[active[~better]] /= 2
-        moved, x, z, v, tilt, stretch = (q[better] for q in (active, x, z, v, tilt, stretch))
+        moved = active[better]
+        x, z, v, tilt, stretch = (q[better] for q in (x, z, v, tilt, stretch))
         shape[moved], slowness[moved] = trial[better], mean[better]
         dx, dz = chord[moved].T[:, :, None]
         pull = sample(velocity, x, 0, z, "z") * dx - sample(velocity, x, 0, z, "x") * dz

@@ -21,7 +21,7 @@ TOUCHING = 1e-9  # two things this close are in one place
 _ROUNDING = 1e-11
 
 # Kernels that only other kernels may call: without entry points for Python they compile faster.
-_NO_ENTRY = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_NO_ENTRY: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 inner = kernel(**_NO_ENTRY)
 inlined = kernel(**_NO_ENTRY, forceinline=True, fastmath={"contract"})
 
@@ -94,9 +94,9 @@ def refuse_crossings(model: LayeredModel, x: Floats, z: Floats) -> None:
     if not np.isfinite(z).all():
         k, i = np.argwhere(~np.isfinite(z))[0]
         raise ValueError(f"interface {k} must have a finite depth, got {z[k, i]} at x = {x[i]:g} m")
-    ringing = np.array([0.0, *map(_ringing, model.interfaces)])
+    ringing = np.array([_ringing(depth, x) for depth in (0.0, *model.interfaces)])
     slack = ringing[:-1] + ringing[1:] + TOUCHING * np.abs(z).max(initial=0)
-    overlap = z[:-1] - z[1:] - slack[:, None]
+    overlap = z[:-1] - z[1:] - slack
     if overlap.max(initial=0) > 0:
         k, i = np.unravel_index(overlap.argmax(), overlap.shape)
         raise ValueError(
@@ -138,11 +138,14 @@ def _uniform(field: Field) -> float:
     return field if isinstance(field, float) else math.nan
 
 
-def _ringing(depth: Field) -> float:
-    """Bound how far a Grid's spline overshoots at a kink, such as a pinch-out."""
-    if not isinstance(depth, Grid):
-        return 0.0
-    return 0.2 * np.abs(np.diff(depth.values, 2, axis=0)).max(initial=0)
+def _ringing(depth: Field, x: Floats) -> Floats:
+    """Bound how far a Grid's spline overshoots between nodes at a kink, such as a pinch-out."""
+    bound = np.zeros(len(x))
+    if isinstance(depth, Grid):
+        for axis, at in enumerate((x, 0.0)[: depth.values.ndim]):
+            t = (at - depth.origin[axis]) / depth.spacing[axis] % 1
+            bound += t * (1 - t) * np.abs(np.diff(depth.values, 2, axis=axis)).max(initial=0)
+    return bound
 
 
 @kernel(_nrt=False)

@@ -156,14 +156,14 @@ def _too_far_apart(part: Slice, work: Work, a: int, b: int, heard: Any, toleranc
     count, other = _legs_that_matter(work, a, heard), _legs_that_matter(work, b, heard)
     if count != other:
         return gap > narrowest
-    lost = count == 0
-    # A window of rays that do arrive may lie between two that do not.
-    if gap < (1e-4 if lost else narrowest):
+    if gap < narrowest:
         return False
-    if lost:
-        count = work.counts[a]
-        if count != work.counts[b]:
+    # Between two rays that are lost may lie a window of others that come back to the receivers.
+    lost = False
+    if gap > max(10 * tolerance, 1e-8):
+        if work.counts[a] != work.counts[b]:
             return True
+        lost, count = count < work.counts[a], work.counts[a]
     for j in range(count):
         leg_a, leg_b = work.legs[a, j], work.legs[b, j]
         if leg_a[ray.ROUTE] != leg_b[ray.ROUTE]:

@@ -166,6 +166,12 @@ def test_a_reflection_under_a_gradient_ends_where_its_ray_grazes():
     assert found[3] == []
 
 
+def test_a_velocity_may_be_singular_on_the_surface():
+    model = sl.LayeredModel([sl.Medium(2000 + 10 * sp.sqrt(z)), BASE], [400])
+    exact = 4 * (2 - 20 * np.log(1.1))  # twice the integral of dz / v
+    assert only(model, (0, 0), [(0, 0)], (1,))[0] == approx(exact, abs=1e-6)
+
+
 def test_a_steepening_gradient_triplicates_whether_or_not_an_interface_marks_it():
     gentle, steep = 2000 + 0.3 * z, 2150 + 2 * (z - 500)
     kinked = sl.LayeredModel([sl.Medium(sp.Max(gentle, steep))], [])
@@ -185,6 +191,24 @@ def test_rays_are_reciprocal_in_a_varied_model(sequence):
     speed = float(VARIED.media[0].vp.subs({x: 100, z: 50}))
     # Green's function is the amplitude over ρ v² at the source, and it is symmetric.
     assert there[1] / (1950 * speed**2) == approx(back[1] / (2300 * 2860**2), rel=1e-5, abs=0)
+
+
+@given(st.integers(0, 2**32), st.sampled_from([(), (2,), (1, 0, 1), (2, 0, 1), (2, 1, 2)]))
+def test_both_ends_find_the_same_branches(seed, sequence):
+    random = np.random.default_rng(seed)
+    nodes = np.arange(-3000, 3001, 250)
+    depths = [sl.Grid(d + random.uniform(-70, 70, len(nodes)), 250, -3000) for d in (400, 800)]
+    gradient = sl.Grid([1500, 2600], 1000) if seed % 3 == 0 else 2000
+    model = sl.LayeredModel(
+        [sl.Medium(gradient), *map(sl.Medium, random.uniform(1500, 4000, 2))], depths
+    )
+    a, b = random.uniform((-700, 0), (700, 250), (2, 2))
+    (there,) = sl.arrivals(model, a, [b], sequence, extent=(-2500, 2500))
+    (back,) = sl.arrivals(model, b, [a], sequence[::-1], extent=(-2500, 2500))
+    assert [ray.time for ray in there] == approx([ray.time for ray in back], abs=1e-6)
+    assert np.angle(
+        [u.amplitude / v.amplitude for u, v in zip(there, back, strict=True)]
+    ) == approx(0, abs=1e-2)
 
 
 def test_paths_obey_snell_and_stay_in_their_layers():
@@ -281,6 +305,7 @@ def test_many_branches_outgrow_the_first_buffers():
         ({"extent": (50, 900)}, "extent must be"),
         ({"model": over(400 - x)}, "interface 1 at -400 m lies above interface 0"),
         ({"model": sl.LayeredModel(FLAT.media, [400, 900 - x])}, "interface 2 .* interface 1"),
+        ({"model": over(sl.Grid([400, -30, 400], 400))}, "interface 1 .* above interface 0"),
         ({"model": over(sp.sqrt(500**2 - x**2))}, "interface 1 must have a finite depth"),
         ({"model": sl.LayeredModel([AIR, TOP], [400])}, "vp of medium 1 must be positive"),
         ({"model": sl.LayeredModel([sl.Medium(2000, 6 * z), TOP], [400])}, "vs below vp"),

@@ -21,7 +21,7 @@ FLAT = LayeredModel(MEDIA, [400, 1300])
 EDGE = (1200.0, 400.0)
 FAULT = LayeredModel(
     [Medium(2000, 0, 1900), Medium(2000, 0, 2800)],
-    [sp.Piecewise((EDGE[1], x < EDGE[0]), (650, True))],
+    [sp.Piecewise((EDGE[1], x < EDGE[0]), (1200, True))],
 )
 
 SOURCE = (1000.0, 30.0)

@@ -31,6 +31,7 @@ from seislib.plot.style import (
     GREEN,
     GREY,
     ORANGE,
+    PURPLE,
     VERMILION,
     letter_panels,
     new_figure,
@@ -58,9 +59,9 @@ def model_and_rays(model: LayeredModel) -> Figure:
     chosen = [
         (0, (1,), RECEIVERS[::10], BLUE),
         (0, (2,), RECEIVERS[::10], VERMILION),
-        (1, (1, 0, 1), RECEIVERS[[0]], GREEN),
-        (1, (1, 0, 2), RECEIVERS[[100]], ORANGE),
-        (1, (2, 1, 2), RECEIVERS[[8]], "black"),
+        (1, (1, 0, 1), RECEIVERS[[100]], GREEN),
+        (1, (1, 0, 2), RECEIVERS[[0]], ORANGE),
+        (1, (2, 1, 2), RECEIVERS[[92]], PURPLE),
     ]
     for panel, sequence, receivers, colour in chosen:
         rays = [ray for found in arrivals(model, SOURCE, receivers, sequence) for ray in found]
@@ -88,10 +89,10 @@ def traveltime_curves(curves: Curves) -> Figure:
 
 
 def ray_seismogram(gather: Section) -> Figure:
-    """Fig. 3: the ray gather as wiggles, with a gain that grows as time does."""
+    """Fig. 3: the ray gather as wiggles: every second trace, multiplied by t²."""
     figure, ax = new_figure(size=(7.5, 6.5))
-    gained = gather.values * gather.samples
-    draw_wiggles(ax, Section(gained, gather.x, gather.step), clip=0.55 * np.abs(gained).max())
+    gained = gather.values[::2] * gather.samples**2
+    draw_wiggles(ax, Section(gained, gather.x[::2], gather.step), clip=0.7 * np.abs(gained).max())
     return figure
 
 
@@ -121,9 +122,9 @@ def agreement(rays: Section, grid: Section, measured: Mapping[str, list[Agreemen
         ):
             trace, _, *errors = np.array([e[1:] for e in events if e.sequence == sequence]).T
             for key, error in zip("bc", errors, strict=True):
-                style = {"color": colour, "fillstyle": fill, "markersize": 3.5}
+                looks = {"color": colour, "fillstyle": fill, "markersize": 3.5}
                 label = f"{code(sequence)}, {name}"
-                axes[key].plot(_X[trace.astype(int)], error, marker, label=label, **style)
+                axes[key].plot(_X[trace.astype(int)], error, marker, label=label, **looks)
     for key, title, label in (
         ("b", "Time", "Grid − rays (ms)"),
         ("c", "Amplitude", "Rays / grid − 1 (%)"),
@@ -154,11 +155,11 @@ def left_out(flat: LayeredModel, missing: Section, rays: Section, grid: Section)
     axes[0].legend(loc="lower left", ncols=2)
     for ax, section in zip(axes[1:], (rays, grid), strict=True):
         draw_section(ax, section, 0.1 * np.abs(rays.values).max())
-        ax.set(xlim=(500, 2000), ylim=(0.9, 0.35), ylabel="")
+        ax.set(xlim=(500, 2000), ylim=(0.8, 0.35), ylabel="")
     axes[2].plot(
         _X, comparison.diffraction_times() + DELAY, "--", color=ORANGE, label="diffraction"
     )
-    axes[2].legend(loc="upper right")
+    axes[2].legend(loc="lower center")
     titles = ("Flat layers: grid − rays", "A fault: rays", "A fault: grid")
     for ax, title in zip(axes, titles, strict=True):
         ax.set_title(title)
@@ -174,8 +175,7 @@ def least_times(x: Floats, down: Floats, up: Floats) -> Figure:
     ax.plot(x, down + up, "k.-", label="their sum", linewidth=0.8)
     best = np.argmin(down + up)
     ax.plot(x[best], (down + up)[best], "o", color=GREEN, markersize=9, label="the minimum")
-    ax.set(xlabel=r"x of the node $\xi$ on interface 1 (m)", ylabel="Time (s)")
-    ax.yaxis.set_inverted(True)
+    ax.set(xlabel=r"x of the node $\xi$ on interface 1 (m)", ylabel="Time taken (s)")
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
 
@@ -188,8 +188,8 @@ def coefficients(vp: float = MEDIA[1].vp, vs: float = MEDIA[1].vs) -> Figure:
     names = ("$R_P$", "$R_S$", "$T_P$", "$T_S$")
     for wave, name, style in zip(exact, names, ("-", "--", "-.", ":"), strict=True):
         axes[0].plot(angle, np.abs(wave), style, label=name)
-    axes[1].plot(angle, exact.rpp.real, "k", label="exact, real part")
-    axes[1].plot(angle, exact.rpp.imag, "k:", label="exact, imaginary part")
+    axes[1].plot(angle, exact.rpp.real, "k", label="exact, real")
+    axes[1].plot(angle, exact.rpp.imag, "k:", label="exact, imaginary")
     axes[1].plot(angle, aki_richards(*pair, angle), "--", color=VERMILION, label="Aki–Richards")
     axes[1].plot(angle, shuey(*pair, angle), "-.", color=BLUE, label="Shuey")
     axes[1].set_ylim(-1.05, 1.05)
