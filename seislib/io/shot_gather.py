@@ -52,6 +52,13 @@ def shot_gather(shot: ShotModel, method: str, progress: bool = False) -> Section
     )
     headers = shot_headers(shot.source, shot.receivers, notes.upper())
     values = gather.values[:, round(shot.delay / shot.dt) :]
+    if not values.any():
+        cause = "no reflection arrives within record.length"
+        if method == "elastic" and shot.source[2] == 0:
+            cause = (
+                "a source on the free surface of a fluid sends out no wave; give source.z a depth"
+            )
+        warnings.warn(f"every sample is zero: {cause}", stacklevel=2)
     return Section(values, shot.receivers[:, 0], shot.dt, headers=headers)
 
 

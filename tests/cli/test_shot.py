@@ -19,10 +19,8 @@ def test_a_reflection_peaks_at_its_traveltime(seislib, method, sign):
     Path("m.toml").write_text(FLAT)
     seislib("shot", "m.toml", "-o", "shot.sgy", "--method", method)
     gather = sl.read_section("shot.sgy")
-    assert gather.x.tolist() == [900.25, 1000.5, 1100] and gather.samples[[0, -1]].tolist() == [
-        0,
-        0.4,
-    ]
+    assert gather.x.tolist() == [900.25, 1000.5, 1100]
+    assert gather.samples[[0, -1]].tolist() == [0, 0.4]
     window = slice(135, 175)
     found = gather.samples[window][(sign * gather.values[:, window]).argmax(axis=1)]
     assert found == pytest.approx(np.hypot(gather.x - 1000.5, 610) / 2000, abs=0.003)
@@ -31,6 +29,13 @@ def test_a_reflection_peaks_at_its_traveltime(seislib, method, sign):
         first = file.header[0][su.scalco, su.sx, su.gx, su.sdepth, su.gelev, su.scalel]
         assert list(first.values()) == [-1000, 1000500, 900250, 150, -140, 1]
         assert file.attributes(su.offset)[:].tolist() == [-100, 0, 100]
+
+
+def test_an_empty_gather_says_why(seislib):
+    fluid = FLAT.replace("z = 150, ", "").replace("vs = 1200, ", "")
+    Path("m.toml").write_text(fluid.replace("length = 0.4", "length = 0.05"))
+    assert "record.length" in seislib("shot", "m.toml", "-o", "a.sgy")[1]
+    assert "source.z" in seislib("shot", "m.toml", "-o", "b.sgy", "--method", "elastic")[1]
 
 
 def test_kirchhoff_tells_of_shadows(seislib):
