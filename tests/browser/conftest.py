@@ -104,7 +104,9 @@ def page(browser, lab):
     page.set_default_timeout(1000 * PATIENCE)
     page.goto(f"{lab.url}lab?token={lab.token}")
     page.wait_for_function("window.jupyterapp !== undefined")
-    page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.collapseLeft())")
+    # Unlike evaluate, wait_for_function gives up on a promise that never settles.
+    page.wait_for_function("jupyterapp.restored.then(() => true)")
+    page.evaluate("jupyterapp.shell.collapseLeft()")
     return page
 
 
@@ -113,15 +115,19 @@ def open_notebook(page):
     """Give a function that opens a notebook, as `panel` in the page, and returns its locator."""
 
     def open_notebook(path):
-        page.evaluate(
+        page.wait_for_function(
             """async path => {
                 window.panel = await jupyterapp.commands.execute("docmanager:open", {path});
-                await panel.revealed;
-                await panel.sessionContext.ready;
+                return panel.revealed.then(() => true);
             }""",
-            path,
+            arg=path,
         )
+        page.wait_for_function(
+            "panel.sessionContext.isReady || document.querySelector('.jp-Dialog')"
+        )
+        assert page.locator(".jp-Dialog").all_inner_texts() == []
         return page.locator(".jp-NotebookPanel:visible")
 
     yield open_notebook
-    page.evaluate("window.panel?.sessionContext.shutdown().then(() => panel.dispose())")
+    page.keyboard.press("Escape")  # closes a dialog, which would block the next test
+    page.wait_for_function("panel.sessionContext.shutdown().then(() => (panel.dispose(), true))")

@@ -14,7 +14,7 @@ from seislib.compendium.catalogue import select_papers
 
 pytestmark = pytest.mark.browser
 
-QUICKEST = "1"
+QUICKEST = "3"
 NOTEBOOKS = [f"{paper}.ipynb" for paper in select_papers()]
 NOTEBOOKS += [f"exercises/{paper}_exercises.ipynb" for paper in select_papers()]
 
@@ -88,7 +88,7 @@ def test_a_notebook_runs_and_each_slider_redraws_its_figure(page, open_notebook)
 
     [paper] = select_papers([QUICKEST])
     notebook = open_notebook(f"{paper}.ipynb")
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    page.wait_for_function("jupyterapp.commands.execute('notebook:run-all-cells').then(() => true)")
     assert notebook.locator("[data-mime-type$='jupyter.stderr']").all_inner_texts() == []
     assert notebook.locator("[data-mime-type$='jupyter.error']").all_inner_texts() == []
 
