@@ -122,7 +122,7 @@ def agreement(rays: Section, grid: Section, measured: Mapping[str, list[Agreemen
         ):
             trace, _, *errors = np.array([e[1:] for e in events if e.sequence == sequence]).T
             for key, error in zip("bc", errors, strict=True):
-                looks = {"color": colour, "fillstyle": fill, "markersize": 3.5}
+                looks: dict[str, Any] = {"color": colour, "fillstyle": fill, "markersize": 3.5}
                 label = f"{code(sequence)}, {name}"
                 axes[key].plot(_X[trace.astype(int)], error, marker, label=label, **looks)
     for key, title, label in (
@@ -184,7 +184,7 @@ def coefficients(vp: float = MEDIA[1].vp, vs: float = MEDIA[1].vs) -> Figure:
     """The exact coefficients under the top layer, and the approximations to the P reflection."""
     pair, angle = (MEDIA[0], Medium(vp, vs, MEDIA[1].rho)), np.linspace(0, 90, 361)
     exact = zoeppritz(*pair, angle)
-    figure, axes = new_figure(1, 2, (8.5, 3.4))
+    figure, axes = _quick_pair(3.4)
     names = ("$R_P$", "$R_S$", "$T_P$", "$T_S$")
     for wave, name, style in zip(exact, names, ("-", "--", "-.", ":"), strict=True):
         axes[0].plot(angle, np.abs(wave), style, label=name)
@@ -205,7 +205,7 @@ def coefficients(vp: float = MEDIA[1].vp, vs: float = MEDIA[1].vs) -> Figure:
 def bow_tie(relief: float = 500) -> Figure:
     """The rays that a syncline sends back to the shot, and its gather."""
     model, receivers = syncline(relief), RECEIVERS[10:71:2]
-    figure, axes = new_figure(1, 2, (8.5, 3.8))
+    figure, axes = _quick_pair(3.8)
     _model(axes[0], model, 1300)
     (rays,) = arrivals(model, SOURCE, [(SOURCE[0], 0)], (1,))
     for k, ray in enumerate(rays):
@@ -217,6 +217,14 @@ def bow_tie(relief: float = 500) -> Figure:
     draw_wiggles(axes[1], shown, clip=2e-4)
     letter_panels(axes)
     return figure
+
+
+def _quick_pair(height: float) -> tuple[Figure, Any]:
+    """Return two panels with fixed margins, which halve the time that a slider takes to redraw."""
+    margins = {"left": 0.08, "right": 0.975, "bottom": 0.14, "top": 0.92, "wspace": 0.25}
+    figure, axes = new_figure(1, 2, (8.5, height), gridspec_kw=margins)
+    figure.set_layout_engine("none")
+    return figure, axes
 
 
 def _model(ax: Axes, model: LayeredModel, bottom: float) -> None:
