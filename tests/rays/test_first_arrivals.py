@@ -112,6 +112,13 @@ def test_nodes_that_change_nothing_change_no_time(profile, part):
     assert_allclose(sl.first_arrivals(finer, x), sl.first_arrivals(profile, x), rtol=2e-9)
 
 
+def test_a_thick_layer_can_be_fastest_where_none_of_its_nodes_is():
+    profile = sl.Profile([0, 100, 100, 20_000], [1000, 1000, 1010, 21_000])
+    brute = least_time_by_slabs(profile, [1900], slabs=1000)[0]
+    assert sl.first_arrivals(profile, 1900) == pytest.approx(brute, rel=1e-3)
+    assert brute < 1.85
+
+
 def test_distances_may_be_unsorted_signed_and_of_any_shape():
     x = np.array([[4000, 0, -700], [700, 9000, 4000]])
     x.flags.writeable = False

@@ -77,6 +77,19 @@ def test_a_millisecond_of_noise_costs_under_one_per_cent_and_raises_no_alarm(nam
         assert 5e-4 < found.rms < 1.5e-3
 
 
+def test_a_gradient_comes_back_to_its_closed_form():
+    found = sl.invert_refraction(OFFSETS, 2 * np.arcsinh(OFFSETS / 3000))
+    assert_allclose(found.velocity, 1500 + found.depth, rtol=1e-6)
+    assert found.depth[-1] == pytest.approx(200, rel=2e-5)
+
+
+def test_noise_is_smoothed_away_without_rounding_a_head_waves_corner():
+    x, random = np.arange(1, 49) * 3.0, np.random.default_rng(0)
+    time = np.minimum(x / 500, x / 2200 + 20 * np.sqrt(1 / 500**2 - 1 / 2200**2))
+    found = [sl.invert_refraction(x, time + random.normal(0, 5e-4, 48)) for _ in range(15)]
+    assert np.mean([np.std(sl.first_arrivals(profile, x) - time) for profile in found]) < 3e-4
+
+
 def test_order_sign_and_repeats_do_not_matter():
     time = picks_and_reach(SMOOTH["gradient"])[0]
     x, t = np.concatenate([OFFSETS, -OFFSETS, [0]]), np.concatenate([time, time, [-1e-4]])

@@ -16,6 +16,13 @@ def test_noise_over_a_1d_earth_raises_no_doubt():
     assert fit.profile.depth[-1] == pytest.approx(np.hypot(50, 25) - 25, rel=0.15)
 
 
+@pytest.mark.parametrize(("slope", "outcome"), [(0, "were left out"), (0.05, "were kept")])
+def test_late_picks_end_the_profile_only_on_flat_ground(slope, outcome):
+    late = TIME + 0.01 * (np.abs(X) > 60)
+    with pytest.warns(UserWarning, match=outcome):
+        invert_picks(Picks(X, late, source=np.zeros((50, 2)), receiver=np.c_[X, slope * X]))
+
+
 @pytest.mark.parametrize(
     ("picks", "doubt"),
     [
