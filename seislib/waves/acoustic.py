@@ -18,10 +18,10 @@ from seislib.waves.fd.plan import (
     Signal,
     check_sampling,
     plan_mesh,
-    receiver_points,
     require_inside,
     require_room,
 )
+from seislib.waves.recording import receiver_points
 
 
 def acoustic_gather(

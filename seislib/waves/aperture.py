@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from seislib._checks import Floats, positive
 from seislib._jit import kernel
 from seislib._memory import require_memory
+from seislib.models.fields import sample
 from seislib.models.layered import LayeredModel
 from seislib.waves.two_fluids import Shot, checked_shot, interface_at
 
@@ -169,7 +170,9 @@ def _scout(shot: Shot, reach: float, wavenumber: float) -> tuple[Floats, Floats]
         # Where a bend makes the head wave turn fast, it is weak and poor in high frequencies.
         head = gradient(points.first, axis) / 2
         incoming = np.maximum(short * gradient(points.distance, axis), head)
-        bend = gradient(slope, axis)
+        # Differences alone miss ripples finer than this lattice. The cap is for a sharp peak.
+        curvature = np.abs(sample(shot.interface, *points.position[:2], derivative=2 * "xy"[axis]))
+        bend = np.fmax(gradient(slope, axis), np.minimum(curvature, wavenumber / 3))
         turning = wavenumber * (incoming + np.hypot(1, slope)) + np.sqrt(wavenumber * bend)
         needed[axis] = 2 * np.pi / (turning + 12 * bend)[heard].max()
     return box, needed

@@ -15,8 +15,9 @@ from seislib.waves.fd.axis import Axis
 from seislib.waves.fd.contacts import Receivers, spread
 from seislib.waves.fd.fluid import BYTES_A_NODE, fluid_system, solve_fluid
 from seislib.waves.fd.materials import Cells, interface_depths
-from seislib.waves.fd.plan import Signal, plan_mesh, receiver_points, require_room
+from seislib.waves.fd.plan import Signal, plan_mesh, require_room
 from seislib.waves.fd.stencils import STAGGERED
+from seislib.waves.recording import receiver_points
 
 _AZIMUTHS = np.array([0, 0.7, np.pi / 2, 2.3, np.pi, 4.0, 3 * np.pi / 2, 5.6])
 

@@ -16,7 +16,9 @@ from seislib.waves.reflection_operator import PULSE_REACH, PULSE_WIDTH, tabulate
 from seislib.waves.two_fluids import Contrast
 
 _TABLE_SIZE = 4_000_000  # points × samples for which values are tabulated at once
-_RATIO = 0.015  # near the source, the table's distances grow by this fraction
+# Near the source, the table's distances grow by this fraction. The error of interpolating between
+# them repeats from ring to ring, and a receiver at zero offset hears each ring at once.
+_RATIO = 0.0075
 
 
 class Values(NamedTuple):
@@ -46,7 +48,12 @@ def coefficient_values(points: Points, contrast: Contrast, unit: float) -> Itera
 
 
 def operator_values(
-    points: Points, contrast: Contrast, unit: float, end: int, wavenumber: float
+    points: Points,
+    contrast: Contrast,
+    unit: float,
+    end: int,
+    wavenumber: float,
+    oversampling: float,
 ) -> Iterator[Values]:
     """Yield, in parts, what the operator gives up to sample ``end`` of the traces.
 
@@ -54,10 +61,11 @@ def operator_values(
     gentle interface are few: they lie along one curve.
     """
     rows, step = _table_steps(points, contrast, wavenumber)
+    rows, step, ratio = math.ceil(rows * oversampling), step / oversampling, _RATIO / oversampling
     u = np.arccos(points.cosine) * (rows / (np.pi / 2))
     # The inverse of the map from column to distance, below.
-    scaled = _RATIO * points.distance / step
-    v = (scaled + np.log(-np.expm1(-scaled))) / _RATIO
+    scaled = ratio * points.distance / step
+    v = (scaled + np.log(-np.expm1(-scaled))) / ratio
     row, column = np.minimum(u.astype(np.int64), rows - 1), np.floor(v).astype(np.int64)
     u, v = u - row, v - column
     least, width = column.min(), np.ptp(column) + 2
@@ -70,10 +78,10 @@ def operator_values(
         row, column = keys // width, keys % width + least
         angles, distances = (
             row * (np.pi / 2 / rows),
-            np.logaddexp(0, _RATIO * column) * step / _RATIO,
+            np.logaddexp(0, ratio * column) * step / ratio,
         )
         # Entries share one step response while they have one angle, and distances that are alike.
-        changes = (np.diff(row) != 0) | (np.diff(column // 16) != 0)
+        changes = (np.diff(row) != 0) | (np.diff(column // 32) != 0)
         groups = np.flatnonzero(np.r_[True, changes, True])
         lead = np.ceil((part.distance - part.first) / unit).astype(np.int64) + PULSE_REACH
         before = int(lead.max())

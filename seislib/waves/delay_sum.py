@@ -1,7 +1,7 @@
 """The inner loop of the Kirchhoff integral: each point's series, delayed and added to each trace.
 
 Time is counted in samples, and length in the way that sound travels in one. A trace is held as
-`PHASES` + 1 rows, one for each fraction of a sample, so that no series is ever interpolated.
+one row for each phase, or fraction of a sample, and one more, so that no series is interpolated.
 """
 
 import math
@@ -13,18 +13,15 @@ from seislib._checks import Floats
 from seislib._jit import kernel, threaded
 from seislib.waves.fd.axis import LANES
 from seislib.waves.fd.lanes import load, store
+from seislib.waves.fd.storage import aligned_zeros
 
-PHASES = 16
 WIDTH = LANES  # samples added at once; time zero is this many samples into a row
 _BLOCK = 128  # points whose series stay in the cache while every receiver takes them
 
 
-def empty_sums(receivers: int, end: int) -> np.ndarray:
-    """Return zeros [receiver, phase, sample] that reach sample ``end``, aligned to cache lines."""
-    shape = (receivers, PHASES + 1, (end // WIDTH + 3) * WIDTH)
-    memory = np.zeros(math.prod(shape) + WIDTH, np.float32)
-    skip = -memory.ctypes.data // 4 % WIDTH
-    return memory[skip : skip - WIDTH].reshape(shape)
+def empty_sums(receivers: int, phases: int, end: int) -> np.ndarray:
+    """Return zeros [receiver, phase, sample] up to sample ``end``; ``phases`` is a power of two."""
+    return aligned_zeros(receivers, phases + 1, (end // WIDTH + 3) * WIDTH)
 
 
 @kernel(fastmath=True)
@@ -47,7 +44,8 @@ def _sum_share(
 ) -> None:
     """Add the integrand of paper 5's (6) to the traces ``range(*share)``."""
     table, before, entries, weights, first = values
-    length = table.shape[2]
+    length, phases = table.shape[2], sums.shape[1] - 1
+    bits = round(math.log2(phases))
     series = np.zeros((_BLOCK, 3, length + 2 * WIDTH), np.float32)
     delay, factors = np.empty(_BLOCK), np.empty((3, _BLOCK), np.float32)
     for start in range(0, len(first), _BLOCK):
@@ -61,18 +59,18 @@ def _sum_share(
                 r = math.sqrt(dx * dx + dy * dy + dz * dz)
                 inverse = 1 / r
                 cosine = (dx * geometry[3, q] + dy * geometry[4, q] + dz * geometry[5, q]) * inverse
-                delay[p] = min(r + geometry[6, q], end + before + WIDTH) * PHASES
+                delay[p] = min(r + geometry[6, q], end + before + WIDTH) * phases
                 factors[0, p] = cosine * inverse  # of ∂u/∂t
                 factors[1, p] = cosine * inverse * inverse  # of u
                 factors[2, p] = inverse  # of −∂u/∂n
             for p in range(count):
                 whole = max(int(delay[p]), 0)
-                shift = whole // PHASES - before + WIDTH  # from a series' samples to the trace's
+                shift = (whole >> bits) - before + WIDTH  # from a series' samples to the trace's
                 low, high = max(first[start + p] + shift, 0), min(length + shift, end + WIDTH)
                 if low >= high:
                     continue
                 late = np.float32(delay[p] - whole)
-                early, phase = np.float32(1) - late, whole % PHASES
+                early, phase = np.float32(1) - late, whole & (phases - 1)
                 f0, f1, f2 = factors[0, p], factors[1, p], factors[2, p]
                 # Whole vectors are added, and the zeros round each series make that harmless.
                 for i in range(low - low % WIDTH, high, WIDTH):

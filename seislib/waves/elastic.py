@@ -14,8 +14,9 @@ from seislib.waves.fd.axis import Axis
 from seislib.waves.fd.clock import Clock
 from seislib.waves.fd.contacts import Receivers, spread
 from seislib.waves.fd.materials import Cells, as_layers, properties_at
-from seislib.waves.fd.plan import Signal, plan_mesh, receiver_points, require_room
+from seislib.waves.fd.plan import Signal, plan_mesh, require_room
 from seislib.waves.fd.staggered import ALONG, DOWN, Derivative, Stage, System
+from seislib.waves.recording import receiver_points
 
 _BYTES_A_NODE = 240
 # Normal stresses lie on the nodes, vx half a step to the right, vz half a step down, and the shear

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seislib._checks import Floats, finite_array, positive, positive_array
+from seislib._checks import Floats, positive, positive_array
+from seislib.waves.recording import checked_wavelet
 
 
 def line_pressure(distance: ArrayLike, speed: float, wavelet: ArrayLike, dt: float) -> Floats:
@@ -44,9 +45,7 @@ def synthesise(
     The frequencies have a positive imaginary part, which avoids the singularity at ω = 0 and keeps
     the long tail of a two-dimensional wave from wrapping round.
     """
-    signal, dt = finite_array("wavelet", wavelet, 1), positive("dt", dt)
-    if not len(signal):
-        raise ValueError("wavelet must hold at least one sample, got none")
+    signal, dt = checked_wavelet(wavelet, dt)
     length = 4 * len(signal)
     damping = 14 / (length * dt)
     decay = np.exp(-damping * dt * np.arange(len(signal)))

@@ -19,15 +19,17 @@ from seislib.models.layered import LayeredModel
 from seislib.models.section import Section
 from seislib.waves.aperture import is_near, quadrature
 from seislib.waves.boundary_values import coefficient_values, operator_values
-from seislib.waves.delay_sum import PHASES, WIDTH, add_delayed, empty_sums
+from seislib.waves.delay_sum import WIDTH, add_delayed, empty_sums
+from seislib.waves.fd.stencils import fade
+from seislib.waves.recording import checked_wavelet, fft_length
 from seislib.waves.reflection_operator import PULSE_WIDTH
-from seislib.waves.two_fluids import Shot, brought_to_rest, checked_shot, checked_wavelet
+from seislib.waves.two_fluids import Shot, brought_to_rest, checked_shot
 
 METHODS = ("operator", "coefficient")
 
 _LEFT_OUT = 1e-4  # the share of the wavelet's norm that lies above the highest frequency kept
 _MARGIN = 16  # samples over which the sums fade, after the record's end
-_FADE = np.array([math.erfc(s) / 2 for s in np.linspace(-3, 3, _MARGIN * PHASES)])
+_PHASES = 32  # delays are interpolated between these fractions of a sample
 _FAR_BATCH, _NEAR_BATCH = 256, 16  # receivers that share one set of points
 
 
@@ -40,6 +42,8 @@ class _Timing(NamedTuple):
     period: int  # of the transforms, in these samples
     fine_period: int  # the same, in the wavelet's samples
     response: np.ndarray
+    phases: int
+    ending: Floats  # the weights with which the sums fade
 
 
 def kirchhoff_gather(
@@ -73,7 +77,8 @@ def kirchhoff_gather(
         ``"operator"`` applies (7)–(10) on each point's tangent plane. It is exact on a plane, and
         gives head waves. ``"coefficient"`` takes the plane-wave coefficient at the local angle.
     oversampling
-        A factor, 1 or more, on the density of points along each axis: a check of convergence.
+        A factor, from 1 to 100, on the density of points along each axis and of every table: a
+        check of convergence.
     progress
         Whether to show a progress bar.
 
@@ -96,13 +101,16 @@ def kirchhoff_gather(
     samples, dt = checked_wavelet(wavelet, dt)
     one_of("method", method, METHODS)
     oversampling = number("oversampling", oversampling)
-    require("oversampling", oversampling, oversampling >= 1, "1 or more")
+    require("oversampling", oversampling, 1 <= oversampling <= 100, "from 1 to 100")
     require_memory(
         8.0 * len(shot.receivers) * len(samples), "a trace of wavelet's length for all receivers"
     )
     traces = np.zeros((len(shot.receivers), len(samples)))
+    n = shot.contrast.n
+    if abs(shot.contrast.coefficient(1)) < 0.1 * abs(1 - n) / (1 + n):
+        oversampling *= 2  # with matched impedances, a faint reflection is the sum of strong parts
     if samples.any():
-        timing = _timing(samples, dt, shot.velocity)
+        timing = _timing(samples, dt, shot.velocity, oversampling)
         near = is_near(shot, timing.highest)
         batches = [
             rows[start : start + size]
@@ -121,34 +129,32 @@ def kirchhoff_gather(
     return Section(traces, shot.receivers[:, 0], dt)
 
 
-def _timing(wavelet: Floats, dt: float, velocity: float) -> _Timing:
+def _timing(wavelet: Floats, dt: float, velocity: float, oversampling: float) -> _Timing:
     """Choose the coarsest sampling that carries the wavelet's band."""
+    phases = _PHASES << round(math.log2(oversampling))
     pulse, peak = brought_to_rest(wavelet), np.abs(wavelet).max()
     power = np.abs(np.fft.rfft(pulse / peak, 4 * len(pulse))) ** 2
     above = np.cumsum(power[::-1])[::-1]
     top = int(np.count_nonzero(above > _LEFT_OUT**2 * above[0])) / (4 * len(pulse))
     top = min(max(top, 16 / len(wavelet)), 0.5)  # in cycles a sample
     # The period holds the whole convolution, so that nothing wraps round.
-    fine_period = _smooth_size(len(wavelet) + len(pulse) + 4 * _MARGIN / (2.5 * top))
-    period = _smooth_size(2.5 * top * fine_period)
+    fine_period = fft_length(len(wavelet) + len(pulse) + 4 * _MARGIN / (2.5 * top))
+    period = fft_length(2.5 * top * fine_period)
     step = dt * fine_period / period
     frequency = np.fft.rfftfreq(fine_period)
     frequency = frequency[frequency <= 1.1 * top]
     cycles = frequency * step / dt
-    roll_off = np.cos(np.pi / 2 * np.clip(10 * (frequency / top - 1), 0, 1)) ** 2
+    roll_off = fade(frequency, top, 1.1 * top)
     # The Gaussian, and the linear interpolation of delays, are both undone here.
-    smoothing = np.exp(-2 * (np.pi * PULSE_WIDTH * cycles) ** 2) * np.sinc(cycles / PHASES) ** 2
+    smoothing = np.exp(-2 * (np.pi * PULSE_WIDTH * cycles) ** 2) * np.sinc(cycles / phases) ** 2
     response = np.fft.rfft(pulse, fine_period)[: len(cycles)] * roll_off / smoothing
     response *= np.exp(2j * np.pi * cycles * WIDTH) / (16 * np.pi**2 * velocity * step)
     energy = np.cumsum((wavelet / peak) ** 2)
     onset = np.argmax(energy > 1e-8 * energy[-1])
     end = math.ceil((len(wavelet) - onset) * dt / step) + _MARGIN
-    return _Timing(step, end, 2 * np.pi * top / (dt * velocity), period, fine_period, response)
-
-
-def _smooth_size(least: float) -> int:
-    """Return a length of at least ``least`` that the Fourier transform handles quickly."""
-    return min(odd * 2 ** max(math.ceil(math.log2(least / odd)), 1) for odd in (1, 3, 5, 9, 15))
+    ending = np.array([math.erfc(s) / 2 for s in np.linspace(-3, 3, _MARGIN * phases)])
+    highest = 2 * np.pi * top / (dt * velocity)
+    return _Timing(step, end, highest, period, fine_period, response, phases, ending)
 
 
 def _integrate(
@@ -158,20 +164,21 @@ def _integrate(
     unit, count = shot.velocity * timing.step, len(shot.receivers)
     local = method == "coefficient" or shot.contrast.n == 1  # with equal velocities, both agree
     critical = local and shot.contrast.n < 1
-    if critical:
-        oversampling *= 2  # the coefficient has a kink at the critical angle
+    density = oversampling * (1 + critical)  # the coefficient has a kink at the critical angle
     require_memory(
-        8.0 * count * (PHASES + 1) * timing.end, "the sums over a record of wavelet's length"
+        8.0 * count * (timing.phases + 1) * timing.end, "the sums over a record of wavelet's length"
     )
-    points = quadrature(shot, timing.end * unit, timing.highest, oversampling, head_waves=not local)
-    sums = [empty_sums(count, timing.end) for _ in range(1 + critical)]
+    points = quadrature(shot, timing.end * unit, timing.highest, density, head_waves=not local)
+    sums = [empty_sums(count, timing.phases, timing.end) for _ in range(1 + critical)]
     if points is None:
         advance(count)
         return sums
     if local:
         parts = coefficient_values(points, shot.contrast, unit)
     else:
-        parts = operator_values(points, shot.contrast, unit, timing.end, timing.highest)
+        parts = operator_values(
+            points, shot.contrast, unit, timing.end, timing.highest, oversampling
+        )
     receivers, threads = (shot.receivers - shot.source) / unit, min(get_num_threads(), count)
     summed = shown = 0
     for part, table, before, entries, weights, first in parts:
@@ -191,10 +198,10 @@ def _integrate(
 def _trace(parts: list[np.ndarray], timing: _Timing) -> Floats:
     """Interleave the phases of one receiver's sums, and put the wavelet in the Gaussian's place."""
     fine = np.array(parts, dtype=np.float64)[:, :, : WIDTH + timing.end]
-    fine[:, 0, 1:] += fine[:, PHASES, :-1]
-    fine = fine[:, :PHASES].swapaxes(1, 2).reshape(len(parts), -1)
-    fine[:, -len(_FADE) :] *= _FADE
-    spectra = np.fft.rfft(fine, timing.period * PHASES)[:, : len(timing.response)]
+    fine[:, 0, 1:] += fine[:, -1, :-1]
+    fine = fine[:, :-1].swapaxes(1, 2).reshape(len(parts), -1)
+    fine[:, -len(timing.ending) :] *= timing.ending
+    spectra = np.fft.rfft(fine, timing.period * timing.phases)[:, : len(timing.response)]
     # The transform's time dependence is exp(+iωt), so the imaginary part changes sign.
     spectrum = spectra[0] - 1j * spectra[1:].sum(axis=0)
     return np.fft.irfft(spectrum * timing.response, timing.fine_period)

@@ -7,15 +7,12 @@ from seislib._checks import Floats
 from seislib._memory import require_memory
 from seislib.models.layered import LayeredModel
 from seislib.models.section import Section
-from seislib.waves.two_fluids import (
-    Shot,
-    brought_to_rest,
-    checked_shot,
-    checked_wavelet,
-    interface_at,
-)
+from seislib.waves.recording import checked_wavelet
+from seislib.waves.two_fluids import Shot, brought_to_rest, checked_shot, interface_at
 
-_DAMPING = 11.0  # what wraps round the period of the transform is reduced by exp(−11)
+# What wraps round the transform's period is reduced by exp(−17). Less would let through the false
+# ring of sources, which focuses on a receiver at zero offset.
+_DAMPING = 17.0
 _BLOCK = 32  # frequencies, or receivers, handled at once
 
 
@@ -31,6 +28,7 @@ def plane_reflection(
 
     where k is the plane-wave coefficient, r the offset along the plane, and h the sum of the
     heights of source and receiver. Its relative error is below 10⁻⁵ for a smooth wavelet.
+    One that jumps from sample to sample leaves ringing of up to 2 %.
     """
     from scipy.fft import irfft, next_fast_len, rfft
 
@@ -40,11 +38,11 @@ def plane_reflection(
     distance = np.hypot(offset, height)
     fastest = shot.velocity / min(shot.contrast.n, 1)
     reached = distance < fastest * dt * len(samples)
-    require_memory(100.0 * len(offset) * len(samples), "the spectra of all receivers")
+    require_memory(150.0 * len(offset) * len(samples), "the spectra of all receivers")
     traces = np.zeros((len(offset), len(samples)))
     if samples.any() and reached.any():
         latest = distance[reached].max() / shot.velocity / dt
-        count = next_fast_len(int(max(4 * len(samples), latest + 2 * len(samples))), real=True)
+        count = next_fast_len(int(max(6 * len(samples), latest + 2 * len(samples))), real=True)
         # A complex frequency moves the branch points off the path, and damps wrap-around.
         damping = np.exp(-_DAMPING * np.arange(count) / count)
         pulse = brought_to_rest(samples)

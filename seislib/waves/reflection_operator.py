@@ -31,7 +31,7 @@ _S = np.arange(-24, 24) / 8 + 1 / 16
 _NODES = 1 / (1 + np.exp(-np.pi * np.sinh(_S)))
 _WEIGHTS = np.pi / 8 * np.cosh(_S) * _NODES * _NODES[::-1]
 _GRADING = 0.7  # the logarithmic step with which times crowd towards an arrival
-_CLOSEST = -12.0  # the logarithm of their closest approach, in steps
+_CLOSEST = -16.0  # the logarithm of their closest approach, in steps
 
 
 def effective_coefficient(

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seislib._checks import Floats, finite_array, instance, point, points, positive, require
+from seislib._checks import Floats, instance, point, require
 from seislib.models.fields import Field, sample
 from seislib.models.layered import LayeredModel
 from seislib.models.medium import Medium
+from seislib.waves.recording import receiver_points
 
 _LEAST_HEIGHT = 1e-6  # in m; any closer, and rounding of the coordinates would show
 
@@ -61,9 +62,7 @@ def checked_shot(model: LayeredModel, source: ArrayLike, receivers: ArrayLike) -
     if len(model.media) != 2:
         raise ValueError(f"model must hold two media and one interface, got {len(model.media)}")
     contrast = contrast_of(*model.media)
-    origin, stations = point("source", source, 3), points("receivers", receivers, 3)
-    if len(stations) == 0:
-        raise ValueError("receivers must hold at least one point (x, y, z), got none")
+    origin, stations = point("source", source, 3), receiver_points(receivers, 3)
     for name, (x, y, z) in (("source", origin), ("receivers", stations.T)):
         depth = interface_at(model.interfaces[0], x, y)
         above = "above the interface, by a micrometre or more"
@@ -83,14 +82,6 @@ def interface_at(interface: Field, x: ArrayLike, y: ArrayLike, derivative: str =
             f"got {values.flat[first]} at x = {at_x:g} m, y = {at_y:g} m"
         )
     return values
-
-
-def checked_wavelet(wavelet: ArrayLike, dt: float) -> tuple[Floats, float]:
-    """Check a wavelet and its sample interval."""
-    samples = finite_array("wavelet", wavelet, 1)
-    if samples.size == 0:
-        raise ValueError("wavelet must hold at least one sample, got none")
-    return samples, positive("dt", dt)
 
 
 def brought_to_rest(wavelet: Floats) -> Floats:

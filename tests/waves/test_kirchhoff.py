@@ -80,6 +80,14 @@ def test_and_for_any_wavelet(wavelet):
     assert error_on_plane(two_fluids(300), wavelet=wavelet) < 1e-3
 
 
+@pytest.mark.parametrize(("c2", "rho2", "duration"), [(3000, 2000 / 3, 1.6), (2500, 1000, 3)])
+def test_and_at_zero_offset_where_errors_focus_and_matched_impedances_reflect_little(
+    c2, rho2, duration
+):
+    wavelet = sl.ricker(np.arange(0, duration, DT), 30, 0.05)
+    assert error_on_plane(two_fluids(1000, c2, rho2), wavelet=wavelet) < 1e-3
+
+
 @settings(max_examples=8)
 @given(st.floats(-0.3, 0.8), st.floats(-0.5, 0.5), st.floats(2300, 7000), st.floats(-200, 200))
 def test_and_at_any_dip(dip_x, dip_y, c2, aside):
@@ -108,6 +116,29 @@ def test_on_a_hill_the_operator_is_close_to_the_full_wave_and_the_coefficient_is
     full = sl.axisymmetric_gather(*shot)
     assert worst(sl.kirchhoff_gather(*shot), full) < 0.12
     assert worst(sl.kirchhoff_gather(*shot, "coefficient"), full) > 0.4
+
+
+@pytest.mark.parametrize(
+    "depth", [450 + 15 * sp.sin(X / 70) * sp.cos(Y / 110 + 1), 450 + sp.sin(X / 2.6) / 2]
+)
+def test_a_constant_coefficient_gives_the_textbook_integral_even_over_fine_ripples(depth):
+    x, y = np.mgrid[-700:700:3.0, -700:700:10.0].reshape(2, -1)
+    z, *slopes = (
+        sp.lambdify((X, Y), e)(x, y) + 0 * x for e in (depth, depth.diff(X), depth.diff(Y))
+    )
+    normal, receiver = np.array([*slopes, -np.ones_like(x)]), np.array([200, 90, 10])
+    ways = -np.array([x, y, z]), receiver[:, None] - [x, y, z]
+    lengths = np.linalg.norm(ways, axis=1)
+    cosines = np.sum(normal * ways, axis=1) / lengths
+    omega = 2 * np.pi * np.fft.rfftfreq(800, DT)[:130]
+    spectrum = [
+        np.sum(cosines * (1 / lengths + 1j * k) * np.exp(-1j * k * sum(lengths)) / lengths.prod(0))
+        for k in omega / 2000
+    ]
+    response = 0.5 * 30 / (4 * np.pi) ** 2 * np.array(spectrum)
+    truth = np.fft.irfft(response * np.fft.rfft(WAVELET, 800)[:130], 800)[:350]
+    gather = sl.kirchhoff_gather(two_fluids(depth, 2000, 3000), SOURCE, receiver, WAVELET[:350], DT)
+    assert worst(gather, sl.Section([truth], [0], DT)) < 1e-3
 
 
 def test_a_grid_and_an_expression_agree_and_no_symmetry_is_assumed():

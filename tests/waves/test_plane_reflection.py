@@ -53,6 +53,13 @@ def test_nothing_comes_before_the_head_wave_and_it_comes_on_time():
     assert before < 0 < after
 
 
+def test_the_false_ring_of_sources_does_not_wrap_round_into_a_faint_trace():
+    time = DT * np.arange(800)
+    shot = ((0, 0, 0), (0, 0, 0), sl.ricker(time, 30, 0.05), DT)
+    trace = sl.plane_reflection(two_fluids(1000, 3000, 2000 / 3), *shot).values[0]
+    assert np.abs(trace[time < 0.99]).max() < 3e-4 * np.abs(trace).max()
+
+
 def test_a_dipping_plane_is_a_level_one_turned():
     c, s = np.cos(0.4), np.sin(0.4)
     turn = np.array([[c, 0, -s], [0, 1, 0], [s, 0, c]])

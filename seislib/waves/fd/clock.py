@@ -14,6 +14,7 @@ import numpy as np
 from seislib._checks import Floats
 from seislib.waves.fd.stencils import fade, sinc_weights
 from seislib.waves.fd.sweep import PASSES
+from seislib.waves.recording import fft_length
 
 _PASSED, _STOPPED = 0.65, 0.85  # the band that is kept, in ωΔ/2
 _SETTLING_STEPS = 30  # the change of frequency blurs the end of a trace by about this much
@@ -55,7 +56,7 @@ class Clock:
         if integrals:
             signal = _integrate(signal, self.dt, integrals)
         signal = signal * fade(time, self._settled, time[-1])
-        length = _fft_length(2 * self.steps)
+        length = fft_length(2 * self.steps)
         sine = np.sin(np.pi * np.arange(length // 2 + 1) / length)
         angle = 2 * sine * self.dt / self.step
         kept = (angle < np.pi) & (sine < _STOPPED)
@@ -66,7 +67,7 @@ class Clock:
         """Return [trace, sample] from [step, trace], taken ``lag`` steps after the source acts."""
         time = self.step * np.arange(self.steps)
         ending = fade(time, self._settled, time[-1])
-        length = _fft_length(2 * time[-1] / self.dt)
+        length = fft_length(2 * time[-1] / self.dt)
         sine = np.pi * np.fft.rfftfreq(length, self.dt) * self.step
         sine = sine[sine < _STOPPED]
         angle = 2 * np.arcsin(sine)
@@ -82,7 +83,7 @@ class Clock:
 def _spectrum(signals: Floats, angle: Floats) -> np.ndarray:
     """Return Σ signal[n] exp(−i angle n) for each row, by interpolating a padded FFT."""
     middle = signals.shape[1] // 2
-    length = _fft_length(3 * signals.shape[1])
+    length = fft_length(3 * signals.shape[1])
     centred = np.roll(np.pad(signals, ((0, 0), (0, length - signals.shape[1]))), -middle, axis=1)
     dense = np.ascontiguousarray(np.fft.fft(centred).T)
     index, weights = sinc_weights(angle * length / (2 * np.pi))
@@ -92,13 +93,9 @@ def _spectrum(signals: Floats, angle: Floats) -> np.ndarray:
 
 def _integrate(signal: Floats, dt: float, order: float) -> Floats:
     """Integrate from rest. A complex frequency keeps the tail from wrapping round."""
-    length = _fft_length(6 * len(signal))
+    length = fft_length(6 * len(signal))
     damping = 16 / (length * dt)
     decay = np.exp(-damping * dt * np.arange(len(signal)))
     laplace = damping + 2j * np.pi * np.fft.rfftfreq(length, dt)
     spectrum = np.fft.rfft(signal * decay, length) / laplace**order
     return np.fft.irfft(spectrum, length)[: len(signal)] / decay
-
-
-def _fft_length(least: float) -> int:
-    return min(odd << max(1, math.ceil(math.log2(least / odd))) for odd in (1, 3, 5, 9))

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from seislib._checks import Floats, finite_array, points, positive, require
+from seislib._checks import Floats, finite_array, positive, require
 from seislib._memory import require_memory
 from seislib.models.layered import LayeredModel
 from seislib.waves.fd.axis import BORDER, Axis
 from seislib.waves.fd.clock import Clock
 from seislib.waves.fd.materials import Cells
+from seislib.waves.recording import checked_wavelet
 
 _BYTES_A_LAYER = 40  # at each node, while the cells are averaged
 _PROBES = 200  # cells along each side of the coarse look at a model
@@ -39,7 +40,7 @@ class Signal:
     @classmethod
     def checked(cls, wavelet: Any, dt: Any) -> "Signal":
         """Check a user's wavelet and sample interval."""
-        wavelet, dt = finite_array("wavelet", wavelet, 1), positive("dt", dt)
+        wavelet, dt = checked_wavelet(wavelet, dt)
         if len(wavelet) < 2 or not wavelet.any():
             raise ValueError(
                 f"wavelet must have two samples or more, not all zero, got {len(wavelet)} "
@@ -63,14 +64,6 @@ class Signal:
         step = _SAFETY * stable if time_step is None else positive("time_step", time_step)
         require("time_step", step, step <= stable, f"at most {stable:.4g} s to be stable")
         return Clock(len(self.wavelet), self.dt, step)
-
-
-def receiver_points(receivers: Any, dimensions: int) -> Floats:
-    """Return at least one receiver."""
-    checked = points("receivers", receivers, dimensions)
-    if not len(checked):
-        raise ValueError("receivers must hold at least one point, got none")
-    return checked
 
 
 def require_inside(name: str, positions: Floats, x: Axis, z: Axis) -> None:
