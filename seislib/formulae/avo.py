@@ -8,7 +8,7 @@ from seislib.formulae import zoeppritz as exact
 
 # The means of the two media, the differences across the interface, and the mean P angle.
 alpha, beta, rho = sp.symbols("alpha beta rho", positive=True)
-d_alpha, d_beta, d_rho = sp.symbols(r"\Delta\alpha \Delta\beta \Delta\rho", real=True)
+d_alpha, d_beta, d_rho = (sp.Symbol(rf"(\Delta\{s})", real=True) for s in (alpha, beta, rho))
 theta = sp.Symbol("theta", real=True)
 
 
