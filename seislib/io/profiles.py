@@ -1,5 +1,6 @@
 """1-D models: TauP's .tvel and .nd files, and plain tables."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from seislib.io.files import PathLike
 from seislib.io.guards import about, option, reading, report
 from seislib.io.tables import Table, read_table, take_columns, write_lines, write_table
 from seislib.io.text import Row, find_separator, is_number, read_lines, require_rows, split
-from seislib.io.units import Names, velocity_unit
+from seislib.io.units import SLOWEST, Names, velocity_unit
 from seislib.models.profile import Profile
 
 TAUP_SUFFIXES = (".tvel", ".nd")
@@ -56,7 +57,7 @@ def read_profile(
         ):
             require_rows(table.lines, good, complaint)
         if "velocity" not in table.with_unit:
-            if velocity.max() < 20 and depth.any() and "depth" not in table.with_unit:
+            if velocity.max() < SLOWEST and depth.any() and "depth" not in table.with_unit:
                 raise ValueError(
                     "the velocities look like km/s, so the depths may be in km or in m; give "
                     f"both with {option('units')}, such as km,km/s"
@@ -98,7 +99,7 @@ def _read_taup(path: Path, units: Names | None, decimal: str | None) -> Table:
     for line in lines:
         cells = [cell for cell in split(line.text, separator) if cell]
         numbers = sum(map(is_number, cells))
-        is_name = not cells or (not cells[0][0].isdigit() and numbers < 2)
+        is_name = not cells or (numbers < 2 and not re.fullmatch(r"\d[\d.,]*.?", cells[0]))
         on_top = line.number <= 2 and path.suffix.lower() == ".tvel" and numbers < len(cells)
         is_title = not rows and (on_top or numbers < 2 or not is_number(cells[0]))
         if not is_name and not is_title:
@@ -108,7 +109,7 @@ def _read_taup(path: Path, units: Names | None, decimal: str | None) -> Table:
     if not rows:
         raise ValueError("expected rows of depth and velocity, but found none")
     header = Row(rows[0].number, ["depth (km)", "velocity (km/s)", "_"])
-    table = take_columns(rows, header, PROFILE, units, decimal)
+    table = take_columns(rows, header, PROFILE, units, decimal, separator)
     if units is None:
         plausible = table.values["velocity"] < 1e5
         require_rows(table.lines, plausible, f"not in km/s; give the units with {option('units')}")

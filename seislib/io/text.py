@@ -185,8 +185,10 @@ def _decimal_mark(rows: Sequence[Row], separator: str) -> str:
         for row, cell in zip(rows, column, strict=True):
             if mark == ",":  # semicolons part the cells where commas are for decimals
                 doubtful = separator != ";" or digits > 0
-            else:  # 1.125 beside 750, or 1.000 beside 0
-                doubtful = separator != "," and digits > (0 if cell.endswith("0") else 1)
+            elif separator == ",":  # only 1.000 beside 750
+                doubtful = digits > 2 and cell.endswith("0")
+            else:  # 1.125 beside 75, or 1.000 beside 0
+                doubtful = digits > (0 if cell.endswith("0") else 1)
             if doubtful and mark in cell:
                 raise mark_in_doubt(row.number, cell)
     return mark

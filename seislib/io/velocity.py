@@ -217,9 +217,9 @@ def _stored_frame(facts: Arrays, names: str, shape: tuple[int, ...]) -> Floats:
 def _read_raw(path: Path, shape: Sequence[int]) -> NDArray[Any]:
     counts = np.atleast_1d(positive_array("shape", shape)).ravel()
     require("shape", counts, counts == np.round(counts), "whole numbers")
+    require_memory(8 * math.prod(counts.tolist()), "that shape")
     shape = tuple(int(count) for count in counts)
     count, size = math.prod(shape), path.stat().st_size
-    require_memory(8 * count, f"shape {shape}")
     if size not in (4 * count, 8 * count):
         raise ValueError(
             f"shape {shape} needs {4 * count} bytes, or {8 * count} in double precision, but the "

@@ -53,6 +53,12 @@ def test_a_grid_starts_at_the_first_trace_unless_told(depth):
     assert np.array_equal(sl.read_section("out.sgy").x, X)
 
 
+def test_a_grid_starts_at_the_first_trace_wherever_that_is(depth):
+    sl.write_section("time.sgy", sl.Section(sl.read_section("time.sgy").values, X + 700, 0.004))
+    depth("time.sgy", "grid.npz", "-o", "out.sgy", "--vertical", "--depth-step", 1)
+    assert event_depths() == pytest.approx(0.3 * (2000 + 0.4 * X), abs=0.6)
+
+
 def test_the_text_header_and_plot_keep_names_as_text(depth):
     name = r"$\bad{ 5% скв$.npz"
     Path("grid.npz").rename(name)

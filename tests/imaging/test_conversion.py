@@ -69,6 +69,16 @@ def test_it_agrees_with_time_to_depth_on_that_call_s_own_nodes(monkeypatch):
     assert result.values == pytest.approx(expected.values, abs=1e-6)
 
 
+def test_nothing_is_brought_back_from_beyond_the_cut_locus():
+    # Over a slow channel the middle rays end on the cut locus long before 1 s.
+    x, _ = np.meshgrid(np.arange(-20, 2021, 40.0), np.arange(0, 1801, 10.0), indexing="ij")
+    grid = sl.Grid(2500 - 1000 * np.exp(-(((x - 1000) / 200) ** 2)), (40, 10), (-20, 0))
+    line = 20.0 * np.arange(101)
+    image = sl.Section(np.outer(np.abs(line - 1000) < 50, 1.0 * (TIME > 1)), line, 0.004)
+    result = convert_to_depth(image, grid)
+    assert not result.mask[50, :200].any() and np.abs(result.values).max() < 0.01
+
+
 def test_a_long_line_traced_in_strips_shows_no_joins(monkeypatch):
     x, z = np.meshgrid(20.0 * np.arange(900), 10.0 * np.arange(60), indexing="ij")
     grid = sl.Grid(2000 + z + 300 * np.sin(x / 300), (20, 10))
@@ -85,6 +95,7 @@ def test_picks_follow_the_headers_cdps_and_are_held_beyond_their_ends():
     result = convert_to_depth(image, RmsPicks([1050, 1250], [0.5, 0.3], [2000, 3000]))
     assert peaks(result) == pytest.approx(np.interp(cdp, [1050, 1250], [800, 1200]), abs=0.2)
     assert result.headers is headers
+    assert result.samples[-1] == pytest.approx(2750 * TIME[-1] / 2, abs=result.step)
     with pytest.warns(UserWarning, match="picks are at CDPs 1 to 9"):
         convert_to_depth(image, RmsPicks([1, 9], [1, 1], [2000, 3000]))
 

@@ -12,6 +12,7 @@ ROWS = "0 5.8 3.2 2.6\n20 5.8 3.2 2.6\n{}20 8.1 4.5 3.4 1446 600\n60 8.2 4.5 3.4
         ("a.tvel", "model 1 - P\n1 2 3 S\n" + ROWS.format("")),
         ("a.TVEL", ROWS.format("")),
         ("a.nd", "# 1 2 3\n/* 4 5\n6 7 */\n" + ROWS.format("mantle // Moho\n")),
+        ("a.nd", ROWS.format("20km-discontinuity\n")),
         ("a.nd", ROWS.format("outer-core\n").replace(".", ",")),
     ],
 )

@@ -90,6 +90,8 @@ def test_seismic_unix(pack, order, samples, name):
         ({"cdp_x": 0, "gx": X - 50}, X - 50),
         ({"cdp_x": 0, "gx": 500000 - X}, X),  # no shot is fired 500 km from its spread
         ({"cdp_x": 3600, "cdp_y": np.arange(6), "units": 2}, 30.7151 * np.arange(6)),
+        ({"cdp_x": np.arange(6), "cdp_y": 60, "units": 3}, 55800 * np.arange(6)),
+        ({"cdp_x": [58, 59, 100, 101, 102, 103], "cdp_y": 600000, "units": 4}, 0.62 * X),
     ],
 )
 def test_positions(pack, fields, x):

@@ -77,6 +77,7 @@ def test_particular_habits(tmp_path, text):
         ("z;v\n0;900\n1.000;2.500", "line 3.*'1.000'.*decimal=", {"decimal": ","}, (1000, 2500)),
         ("z;v (m/s)\n0;1.500\n9;2.250", "line 3.*'2.250'.*decimal=", {"decimal": ","}, (9, 2250)),
         ("z;v (m/s)\n0;1,500\n9;2,250", "line 3.*'2,250'.*decimal=", {"decimal": "."}, (9, 2250)),
+        ("z,v\n0,900\n9,1.000", "line 3.*'1.000'.*decimal=", {"decimal": ","}, (9, 1000)),
         ("z,average velocity\n0,900\n2,950", "columns=", {"columns": "z,v"}, (2, 950)),
         ("0 1.5\n2 2.5", "km or in m.*units=", {"units": "km,km/s"}, (2000, 2500)),
         ("z (yd),v\n0,900\n2,950", "'yd'.*units=", {"units": "ft"}, (0.6096, 950)),
