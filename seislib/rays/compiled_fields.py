@@ -281,12 +281,12 @@ def _function(operation: int, u: float, a: float) -> tuple[float, float, float]:
 
 @kernel(_nrt=False)
 def covers(table: Floats, index: int, x: float, y: float, z: float) -> bool:
-    """Tell whether a point lies within field ``index``, as it always does unless that is a Grid."""
+    """Tell whether a point lies in field ``index``; a Grid ends half a cell past its last node."""
     at = int(table[index])
     if table[at] == _SPLINE:
         for coordinate in (x, y, z):
             u = (coordinate - table[at + 2]) * table[at + 3]
-            if table[at + 1] > 1 and not -1e-4 <= u <= table[at + 1] - 3 + 1e-4:
+            if table[at + 1] > 1 and not -0.5 <= u <= table[at + 1] - 2.5:
                 return False
             at += _AXIS_SIZE
     return True

@@ -18,19 +18,12 @@ Vector: TypeAlias = tuple[float, float, float]
 # Where each quantity starts in a state. Positions count from the source, so that map coordinates
 # in the millions cost no digits. The propagator is 4 × 4, with rows q1, q2, p1, p2. The velocity
 # and its gradient are integrated too: they drift from the field's own only at a jump or a kink.
-POSITION, TANGENT, NORMAL, PROPAGATOR, VELOCITY, GRADIENT, TIME, STATE_SIZE = (
-    0,
-    3,
-    6,
-    9,
-    25,
-    26,
-    29,
-    30,
-)
+POSITION, TANGENT, NORMAL, PROPAGATOR = 0, 3, 6, 9
+VELOCITY, GRADIENT, TIME, STATE_SIZE = 25, 26, 29, 30
 
-# The rows of a workspace: seven slopes, the state, the next state, and a scale for its errors.
-FIRST_SLOPE, LAST_SLOPE, STATE, NEXT_STATE, SCALE, WORK_ROWS = 0, 6, 7, 8, 9, 10
+# The rows of a workspace: seven slopes, the state, the next state, a scale for its errors, and
+# (in the first column) the number of steps that a search may still take.
+FIRST_SLOPE, LAST_SLOPE, STATE, NEXT_STATE, SCALE, BUDGET, WORK_ROWS = 0, 6, 7, 8, 9, 10, 11
 
 # Dormand and Prince's pair of orders 5 and 4: the weights of each stage, then those of the error.
 _WEIGHTS = np.array(

@@ -16,7 +16,8 @@ from seislib.rays.compiled_fields import Jet, covers, evaluate
 from seislib.rays.dynamic_equations import STATE, Vector, along, dot, lean_kernel, read
 
 # How a shot ends. Up to NOT_SMOOTH it passes the receiver, which is enough to aim the next one.
-ARRIVED, LEFT_LAYER, BEHIND, OFF_GRID, NOT_SMOOTH, LOST, CRITICAL, NO_VELOCITY, CROSSED = range(9)
+ARRIVED, ABOVE_GROUND, LEFT_LAYER, BEHIND, OFF_GRID, NOT_SMOOTH = range(6)
+LOST, CRITICAL, NO_VELOCITY, CROSSED = range(6, 10)
 
 # A row of a path: x, y, z, time, the layer ahead, and the interface met there or −1.
 PATH_COLUMNS = 6
@@ -28,7 +29,10 @@ _Q = eq.PROPAGATOR + 2  # the block of the propagator that belongs to a point so
 
 
 class Pair(NamedTuple):
-    """A source and receiver in a model; ``length`` is a rough length of their ray, in m."""
+    """A source and receiver in a model; ``length`` is a rough length of their ray, in m.
+
+    ``bounce`` is a likely point of reflection, or NaN.
+    """
 
     table: Floats
     layers: int
@@ -36,6 +40,7 @@ class Pair(NamedTuple):
     source: Vector
     receiver: Vector
     length: float
+    bounce: Vector
 
 
 @lean_kernel
@@ -250,7 +255,10 @@ def shoot(
     gaps, limit = _gaps(pair, layer, work, now, first), math.inf
     for _ in range(_MOST_STEPS):
         v = work[STATE, eq.VELOCITY]
+        work[eq.BUDGET, 0] -= 1
         if not 1e-4 < v / work[eq.SCALE, eq.VELOCITY] < 1e4 or travelled > reach:
+            break
+        if work[eq.BUDGET, 0] < 0:
             break
         longest = share * max(pair.length, travelled) / v
         snap = snap_share * longest  # a time so short that one Euler step covers it
@@ -294,6 +302,10 @@ def shoot(
             continue
 
         step = min(h, longest, soonest, limit)
+        if due == layer + 1 and gaps[1][0] == math.inf:  # do not stride over a small reflector
+            left = along(along(pair.bounce, -1.0, pair.receiver), 1.0, ahead)
+            cautious = (0.5 * math.sqrt(dot(left, left)) + 1e-5 * pair.length) / v
+            step = cautious if cautious < step else step
         if step < 1e-14 * longest:
             break
         error = eq.try_step(pair.table, layer, pair.source, work, step) / tolerance
@@ -301,13 +313,14 @@ def shoot(
             h = step * min(5.0, max(0.1, 0.85 * error**-0.2))
         if error > 1:
             continue
-        reached, shorter, strays = _gaps(pair, layer, work, following, last), 1.0, False
+        reached, shorter, strayed = _gaps(pair, layer, work, following, last), 1.0, ARRIVED
         for k in range(3):
             if stops[k]:
                 zero = _first_zero(gaps[k], reached[k], step, _TOUCHING * pair.length)
                 shorter = min(shorter, zero if (1 - zero) * step > snap else 1.0)
             elif k < 2:
-                strays |= _first_zero(gaps[k], reached[k], step, astray) <= 1
+                if _first_zero(gaps[k], reached[k], step, astray) <= 1:
+                    strayed = LEFT_LAYER if layer + k else ABOVE_GROUND
                 if reached[k][0] < (-pair.length if due < 0 else -astray):
                     return LOST, points + 1, caustics, met
             surprise = reached[k][0] - gaps[k][0] - 0.5 * step * (gaps[k][1] + reached[k][1])
@@ -318,7 +331,7 @@ def shoot(
             limit = shorter * step
             continue
         outcome = _advance(pair, layer, work)
-        status = status or (LEFT_LAYER if strays else outcome)
+        status = status or strayed or outcome
         gaps, limit, travelled, points = reached, math.inf, travelled + v * step, points + 1
         on_corner = False
         _note(path, points, pair.source, work, layer, np.int64(-1))

@@ -15,22 +15,29 @@ from seislib.rays import dynamic_equations as eq
 from seislib.rays import dynamic_tracing as tracing
 from seislib.rays.compiled_fields import pack_fields
 from seislib.rays.sequences import as_sequence
-from seislib.rays.two_point_search import NOT_CONVERGED, solve_pairs
+from seislib.rays.two_point_search import NOT_CONVERGED, TOO_ROUGH, solve_pairs
 
 _REASONS = {
-    tracing.LEFT_LAYER: "the only path found passes above the surface or leaves its layer",
+    tracing.ABOVE_GROUND: (
+        "the only path found rises above the surface z = 0, where the model ends; "
+        "for an unbounded medium, move the model and both points down"
+    ),
+    tracing.LEFT_LAYER: "the only path found leaves its layer",
     tracing.BEHIND: "the search did not converge; the receiver may lie in a shadow",
     tracing.OFF_GRID: "the path found leaves a Grid of the model, which must cover the whole ray",
     tracing.NOT_SMOOTH: (
         "the path found crosses a jump or a kink in vp within a layer, which needs an interface"
     ),
     tracing.CRITICAL: "the search did not converge; shots pass the critical angle",
-    tracing.NO_VELOCITY: "vp is not positive at the source, or in a layer that the ray must cross",
+    tracing.NO_VELOCITY: "vp is not positive at an end, or in a layer that the ray must cross",
     tracing.CROSSED: "interfaces cross each other or the surface at its ends or on its way",
     NOT_CONVERGED: "the search did not converge; the receiver may lie in a shadow",
+    TOO_ROUGH: "the search did not converge; the model is too rough for rays, so smooth it",
 }
-_PAIRS_A_TASK = 32  # few enough to balance the threads, and to answer an interrupt soon
+_PAIRS_A_TASK = 32  # few enough to balance the threads
 _USUAL_POINTS = 512
+# A search starts from the end that comes first along this line, which no survey is square to.
+_ORDER = np.array([1, 0.618034, 0.414214])
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,17 +115,18 @@ def two_point_ray(
     ----------
     model
         Velocities and interfaces may be numbers, SymPy expressions or Grids. They must be smooth
-        where the ray meets them, and a Grid must cover the ray.
+        where the ray meets them, and a Grid must cover the ray to within half a cell.
     source, receiver
-        (x, y, z) in m, at or below the surface z = 0.
+        (x, y, z) in m, at or below the surface z = 0. Swapping them, with ``reflections``
+        reversed, always gives the same ray backwards.
     reflections
         The interfaces at which the ray reflects, in turn; 0 is the surface. It is transmitted by
         any other that it meets.
     earliest
         Where several rays exist, the default is the one that Newton's method reaches from the
         ray through flat layers like those under the midpoint. True also searches from a fan of
-        some 500 shots and keeps the earliest ray found, at some 30 times the cost. The default
-        falls back on that fan too.
+        some 500 shots at each end and keeps the earliest ray found, at some 100 times the cost.
+        The default falls back on those fans too.
 
     Raises
     ------
@@ -128,9 +136,8 @@ def two_point_ray(
     ends = np.concatenate([point("source", source, 3), point("receiver", receiver, 3)])
     problem = _problem(model, reflections)
     _refuse_air(source=ends[:3], receiver=ends[3:])
-    path = np.empty((_USUAL_POINTS, tracing.PATH_COLUMNS))
-    states, counts = _solve(problem, ends[None], earliest, path)
-    status, points, caustics = counts[0].tolist()
+    states, counts, path = _solve(problem, ends[None], earliest, _USUAL_POINTS)
+    status, points, caustics, backwards = counts[0].tolist()
     if status != tracing.ARRIVED:
         sequence = tuple(problem[2].tolist())
         coincide = not sequence and np.array_equal(ends[:3], ends[3:])
@@ -141,18 +148,19 @@ def two_point_ray(
             + ("the two points coincide" if coincide else reason)
         )
     if points > len(path):
-        path = np.empty((points, tracing.PATH_COLUMNS))
-        _solve(problem, ends[None], earliest, path)
-    path = path[:points]
-    path[-1, :3] = ends[3:]
+        path = _solve(problem, ends[None], earliest, points)[2]
+    path, way = path[:points], -1 if backwards else 1
+    layers = tuple(int(path[row, 4]) for row in (0, *np.flatnonzero(path[:, 5] >= 0)))[::way]
+    path = path[::way]
+    path[[0, -1], :3] = ends.reshape(2, 3)
     rows = np.flatnonzero(path[:, 5] >= 0).tolist()
     time, gradient, hessian, spreading = _derivatives(states[0])
     return TwoPointRay(
         *(ends[:3], ends[3:], float(time), gradient, hessian, float(spreading), caustics),
         path=path[:, :3].copy(),
-        path_time=path[:, 3].copy(),
+        path_time=np.abs(path[:, 3] - path[0, 3]),
         corners=tuple((row, int(path[row, 5])) for row in rows),
-        layers=tuple(int(path[row, 4]) for row in (0, *rows)),
+        layers=layers,
         bases=_bases(states[0]),
         propagator=_propagator(states[0]).copy(),
     )
@@ -176,11 +184,10 @@ def two_point_rays(
     first, last = point_pairs(3, sources=sources, receivers=receivers)
     problem = _problem(model, reflections)
     _refuse_air(sources=first, receivers=last)
-    ends = np.concatenate([first, last], axis=-1).reshape(-1, 6)
+    ends, stop = np.concatenate([first, last], axis=-1).reshape(-1, 6), np.zeros(1, dtype=bool)
 
     def task(start: int) -> tuple[Floats, NDArray[np.int64]]:
-        no_path = np.empty((0, tracing.PATH_COLUMNS))
-        return _solve(problem, ends[start : start + _PAIRS_A_TASK], earliest, no_path)
+        return _solve(problem, ends[start : start + _PAIRS_A_TASK], earliest, 0, stop)[:2]
 
     starts = range(0, max(len(ends), 1), _PAIRS_A_TASK)
     pool = ThreadPoolExecutor(numba.get_num_threads())
@@ -192,6 +199,7 @@ def two_point_rays(
             parts = tqdm(parts, total=len(starts), unit="batch")
         states, counts = (np.concatenate(part) for part in zip(*parts, strict=True))
     finally:
+        stop[0] = True  # after an interrupt, each thread leaves off at its next pair
         pool.shutdown(cancel_futures=True)
     shape = first.shape[:-1]
     caustics = np.where(counts[:, 0] == tracing.ARRIVED, counts[:, 2], np.nan).reshape(shape)
@@ -246,12 +254,46 @@ def _refuse_air(**points: Floats) -> None:
 
 
 def _solve(
-    problem: tuple[Any, ...], ends: Floats, earliest: bool, path: Floats
-) -> tuple[Floats, NDArray[np.int64]]:
-    states = np.full((len(ends), 2, eq.STATE_SIZE), np.nan)
-    counts = np.zeros((len(ends), 3), dtype=np.int64)
-    solve_pairs(*problem, ends, bool(earliest), states, counts, path)
-    return states, counts
+    problem: tuple[Any, ...], ends: Floats, earliest: bool, points: int, stop: Any = None
+) -> tuple[Floats, NDArray[np.int64], Floats]:
+    """Return the end states; rows (status, points, caustics, backwards); and a path as traced.
+
+    Which end shoots first depends on the two points alone, so swapping them finds the same ray.
+    """
+    stop = np.zeros(1, dtype=bool) if stop is None else stop
+
+    def shoot(pairs: Floats, backwards: Any) -> tuple[Floats, NDArray[np.int64], Floats]:
+        states = np.full((len(pairs), 2, eq.STATE_SIZE), np.nan)
+        counts = np.zeros((len(pairs), 4), dtype=np.int64)
+        path = np.empty((points, tracing.PATH_COLUMNS))
+        solve_pairs(*problem, pairs, backwards, bool(earliest), states, counts, path, stop)
+        states[backwards], counts[:, 3] = _reversed(states[backwards]), backwards
+        return states, counts, path
+
+    ahead, sequence = ((ends[:, 3:] - ends[:, :3]) * _ORDER).sum(axis=1), problem[2].tolist()
+    backwards = np.where(ahead == 0, sequence[::-1] < sequence, ahead < 0)
+    states, counts, path = shoot(ends, backwards)
+    again = np.flatnonzero((counts[:, 0] != tracing.ARRIVED) | bool(earliest))
+    if len(again):
+        other_states, other_counts, other_path = shoot(ends[again], ~backwards[again])
+        to_beat = np.nan_to_num(states[again, 1, eq.TIME] * (1 - 1e-9), nan=np.inf)
+        wins = other_states[:, 1, eq.TIME] < to_beat
+        states[again[wins]], counts[again[wins]] = other_states[wins], other_counts[wins]
+        path = other_path if wins[-1] else path
+    return states, counts, path
+
+
+def _reversed(states: Floats) -> Floats:
+    """Return the end states (n, 2, :) of the same rays run backwards."""
+    result = states.copy()
+    for part in (np.s_[eq.TANGENT : eq.PROPAGATOR], np.s_[eq.VELOCITY : eq.TIME]):
+        result[..., part] = states[:, ::-1, part]
+    result[..., eq.TANGENT : eq.NORMAL] *= -1
+    # By symplecticity [[Q₁, Q₂], [P₁, P₂]] becomes [[P₂ᵀ, Q₂ᵀ], [P₁ᵀ, Q₁ᵀ]]; and e2 turns with n.
+    signs, swap = np.array([1, -1, 1, -1]), [2, 3, 0, 1]
+    propagator = _propagator(states).mT[:, swap][:, :, swap] * signs[:, None] * signs
+    result[:, 1, eq.PROPAGATOR : eq.VELOCITY] = propagator.reshape(-1, 16)
+    return result
 
 
 def _bases(states: Floats) -> Floats:

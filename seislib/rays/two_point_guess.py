@@ -1,4 +1,4 @@
-"""The first guess at a 3-D ray: the ray through flat layers like those under the midpoint."""
+"""First guesses at a 3-D ray: through flat layers, or by straight legs to the true reflector."""
 
 import math
 from typing import Any
@@ -7,22 +7,45 @@ import numpy as np
 
 from seislib._checks import Floats
 from seislib.rays.compiled_fields import evaluate
-from seislib.rays.dynamic_equations import Vector, lean_kernel
+from seislib.rays.dynamic_equations import Vector, along, dot, lean_kernel
 
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
 @lean_kernel
-def _depth_near(table: Floats, index: int, x: float, y: float) -> float:
-    """Return an interface's depth, sought on a widening spiral if it is undefined at (x, y)."""
-    for k in range(1000):
-        radius, angle = 1.012**k - 1, k * GOLDEN_ANGLE
-        depth = evaluate(
-            table, index, x + radius * math.cos(angle), y + radius * math.sin(angle), 0.0
-        )
-        if abs(depth[0]) < math.inf:
-            return depth[0]
-    return math.nan
+def _point_near(table: Floats, index: int, x: float, y: float) -> Vector:
+    """Return an interface's point, sought on a widening spiral if it is undefined at (x, y)."""
+    for k in range(20_000):  # out to 200 km, with neighbours some 5 % of the radius apart
+        radius, angle = 10 * math.expm1(5e-4 * k), k * GOLDEN_ANGLE
+        east, north = x + radius * math.cos(angle), y + radius * math.sin(angle)
+        depth = evaluate(table, index, east, north, 0.0)[0]
+        if abs(depth) < math.inf:
+            return east, north, depth
+    return x, y, math.nan
+
+
+@lean_kernel
+def _two_legs(source: Vector, at: Vector, receiver: Vector) -> float:
+    down, up = along(at, -1.0, source), along(receiver, -1.0, at)
+    return math.sqrt(dot(down, down)) + math.sqrt(dot(up, up))
+
+
+@lean_kernel
+def shortest_bounce(table: Floats, index: int, source: Vector, receiver: Vector) -> Vector:
+    """Walk over interface ``index`` to where two straight legs from the ends are shortest."""
+    at = _point_near(table, index, (source[0] + receiver[0]) / 2, (source[1] + receiver[1]) / 2)
+    least = _two_legs(source, at, receiver)
+    stride = 0.05 * least
+    for k in range(500):  # no derivatives, which are infinite at the rim of a cap
+        east = at[0] + stride * math.cos(k * GOLDEN_ANGLE)
+        north = at[1] + stride * math.sin(k * GOLDEN_ANGLE)
+        trial = east, north, evaluate(table, index, east, north, 0.0)[0]
+        length = _two_legs(source, trial, receiver)
+        if length < least:
+            at, least, stride = trial, length, 1.3 * stride
+        else:
+            stride *= 0.9
+    return at
 
 
 @lean_kernel
@@ -35,7 +58,7 @@ def flat_guess(
     z, drop, way, count, fastest = source[2], 0.0, 0.0, 0, 0.0
     for leg in range(len(reflections) + 1):
         last = leg == len(reflections)
-        target = receiver[2] if last else _depth_near(table, layers + reflections[leg], x, y)
+        target = receiver[2] if last else _point_near(table, layers + reflections[leg], x, y)[2]
         way, drop = way or np.sign(target - z), drop + abs(target - z)
         for step in range(layers):
             layer = step if target > z else layers - 1 - step

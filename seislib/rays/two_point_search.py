@@ -20,9 +20,9 @@ from seislib.rays.dynamic_tracing import (
     point_source_q,
     shoot,
 )
-from seislib.rays.two_point_guess import GOLDEN_ANGLE, flat_guess
+from seislib.rays.two_point_guess import GOLDEN_ANGLE, flat_guess, shortest_bounce
 
-NOT_CONVERGED = CROSSED + 1
+NOT_CONVERGED, TOO_ROUGH = CROSSED + 1, CROSSED + 2
 
 # Tolerances of a step while searching and at the end, and the misses that end each stage, as shares
 # of the ray's length. Rounding may keep a very sensitive ray from doing better than _GOOD_ENOUGH.
@@ -31,6 +31,7 @@ _NEAR, _HIT, _GOOD_ENOUGH = 1e-3, 2e-11, 1e-8
 _WIDEST_TURN = 0.5  # radians in one Newton step
 _SPHERE_SHOTS, _PLANE_SHOTS, _BISECTIONS, _CANDIDATES = 300, 120, 14, 24
 _FAN_ROWS = 1200
+_STEPS_A_SEARCH = 2e6  # a few seconds; an ordinary search takes some hundreds
 
 
 @lean_kernel
@@ -101,12 +102,8 @@ def _fan(pair: Pair, work: Floats, path: Floats, fan: Floats) -> int:
         )
         row += 1
     azimuth = math.atan2(pair.receiver[1] - pair.source[1], pair.receiver[0] - pair.source[0])
-    east, north, spacing, previous = (
-        math.cos(azimuth),
-        math.sin(azimuth),
-        2 * math.pi / _PLANE_SHOTS,
-        -1,
-    )
+    east, north = math.cos(azimuth), math.sin(azimuth)
+    spacing, previous = 2 * math.pi / _PLANE_SHOTS, -1
     for k in range(_PLANE_SHOTS + 1):
         # A ray that dives under a slow layer leaves in a narrow window next to the critical angle,
         # so the edge between two shots of different fates is searched by halving.
@@ -127,6 +124,15 @@ def _fan(pair: Pair, work: Floats, path: Floats, fan: Floats) -> int:
 
 
 @lean_kernel
+def _towards_bounce(pair: Pair, work: Floats, path: Floats, fan: Floats) -> Vector:
+    """Return the take-off of the direct ray to the pair's likely point of reflection."""
+    table, layers, reflections, source, _, length, bounce = pair
+    guess = flat_guess(table, layers, reflections[:0], source, bounce, fan)[0]
+    leg = Pair(table, layers, reflections[:0], source, bounce, length, bounce)
+    return _converge(leg, guess, (0.0, 0.0, 0.0), math.inf, np.int64(10), work, path)[1]
+
+
+@lean_kernel
 def _search(
     pair: Pair, guess: Vector, earliest: bool, work: Floats, path: Floats, fan: Floats
 ) -> tuple[int, Vector, int, int]:
@@ -142,6 +148,16 @@ def _search(
         return status, root, points, caustics
     best, best_capture = root, math.inf
     best_time = work[STATE, eq.TIME] if status == ARRIVED else math.inf
+    if len(pair.reflections) == 1:  # the reflector may be small, or far to one side
+        table, layers, reflections, source, receiver, length, _ = pair
+        bounce = shortest_bounce(table, layers + reflections[0], source, receiver)
+        pair = Pair(table, layers, reflections, source, receiver, length, bounce)
+        start = _towards_bounce(pair, work, path, fan)
+        found = _converge(pair, start, (0.0, 0.0, 0.0), math.inf, np.int64(40), work, path)
+        if found[0] == ARRIVED and not earliest:
+            return found
+        if found[0] == ARRIVED and work[STATE, eq.TIME] < best_time:
+            best, best_time = found[1], work[STATE, eq.TIME]
     rows, capture = _fan(pair, work, path, fan), 0.5 * pair.length
     for _ in range(_CANDIDATES):
         chosen, smallest = -1, _WIDEST_TURN
@@ -162,7 +178,8 @@ def _search(
         elif outcome < LOST and outcome != BEHIND and (status >= LOST or status == BEHIND):
             status = outcome  # the more telling reason
     if best_time == math.inf:
-        return status, best, 0, 0
+        return (TOO_ROUGH if work[eq.BUDGET, 0] < 0 else status), best, 0, 0
+    work[eq.BUDGET, 0] = math.inf
     status, points, caustics, _ = shoot(pair, best, _FINE, best_capture, work, path)
     return status, best, points, caustics
 
@@ -173,23 +190,30 @@ def solve_pairs(
     layers: int,
     reflections: Any,
     ends: Floats,
+    backwards: Any,
     earliest: bool,
     states: Floats,
     counts: Any,
     path: Floats,
+    stop: Any,
 ) -> None:
-    """Join each row (source, receiver) of ``ends``.
+    """Join each row (source, receiver) of ``ends``, from the receiver where ``backwards`` is true.
 
     ``states[pair]`` receives the ray's first and last state, ``counts[pair]`` its status and its
-    numbers of points and caustics, and ``path`` the points of the last pair.
+    numbers of points and caustics, and ``path`` the points of the last pair, all in the order
+    traced. Another thread may set ``stop[0]`` to end the work early.
     """
     work, fan = np.empty((eq.WORK_ROWS, eq.STATE_SIZE)), np.empty((_FAN_ROWS, 7))
+    in_reverse, nowhere = np.empty(len(reflections), np.int64), (math.nan, math.nan, math.nan)
+    for k in range(len(reflections)):
+        in_reverse[k] = reflections[-1 - k]
     for i in range(len(ends)):
-        source, receiver = read(ends, i, 0), read(ends, i, 3)
-        guess, length = flat_guess(table, layers, reflections, source, receiver, fan)
-        pair = Pair(table, layers, reflections, source, receiver, length)
-        counts[i, 0] = LOST
-        if not 0 < pair.length < math.inf:
+        start, turns = (3, in_reverse) if backwards[i] else (0, reflections)
+        source, receiver = read(ends, i, start), read(ends, i, 3 - start)
+        guess, length = flat_guess(table, layers, turns, source, receiver, fan)
+        pair = Pair(table, layers, turns, source, receiver, length, nowhere)
+        counts[i, 0], work[eq.BUDGET, 0] = LOST, _STEPS_A_SEARCH
+        if stop[0] or not 0 < pair.length < math.inf:
             continue
         status, direction, points, caustics = _search(pair, guess, earliest, work, path, fan)
         counts[i, 0], counts[i, 1], counts[i, 2] = status, points, caustics

@@ -87,6 +87,17 @@ def test_a_linear_grid_is_exact_from_corner_to_corner():
     check(two_point_ray(model, (100, 400, 0), (900, 100, 0)), GRADIENT_TIME)
 
 
+def test_a_ray_along_the_edge_of_a_grid_may_bulge_out_by_half_a_cell():
+    nodes = np.meshgrid(*(np.arange(n) * 100.0 for n in (31, 3, 9)), indexing="ij")
+    model = layers([Grid(sample(GRADIENT, *nodes), 100)])
+    for receiver in ((1000, 0, 0), (0, 0, 800)):
+        ray = two_point_ray(model, (0, 0, 0), receiver)
+        assert ray.path[:, 1].min() < -5
+        check(ray, GRADIENT_TIME)
+    with pytest.raises(ValueError, match="leaves a Grid"):
+        two_point_ray(model, (0, 0, 0), (2600, 0, 0))
+
+
 @pytest.mark.parametrize("dip", [(0, 0), (0.3, -0.2), (1.0, 0.4), (-2.5, 0)])
 @pytest.mark.parametrize("gridded", [False, True])
 def test_dipping_plane(dip, gridded):
@@ -134,6 +145,22 @@ def test_a_mirror_far_smaller_than_the_offset():
 def test_a_ball_off_to_one_side():
     ball = layers([2000, 3000], [2000 - sp.sqrt(1000**2 - (x - 1500) ** 2 - y**2)])
     assert two_point_ray(ball, (0, 0, 0), (0, 0, 0), (1,)).time == pytest.approx(1.5, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("centre", "radius"), [((0, 0, 1300), 300), ((800, 600, 1100), 100), ((3000, 0, 3000), 1000)]
+)
+def test_every_pair_finds_a_ball_that_is_undefined_beyond_its_rim(centre, radius):
+    ball = centre[2] - sp.sqrt(radius**2 - (x - centre[0]) ** 2 - (y - centre[1]) ** 2)
+    ends = np.random.default_rng(1).uniform(-1500, 1500, (2, 30, 3)) * [1, 1, 0]
+    normal = np.array([0, 0, -1.0])
+    for _ in range(300):  # the mirror's normal bisects the two legs
+        legs = ends - (centre + radius * normal)
+        lengths = np.linalg.norm(legs, axis=-1, keepdims=True)
+        normal = normal + 0.2 * (legs / lengths).sum(axis=0)
+        normal /= np.linalg.norm(normal, axis=-1, keepdims=True)
+    rays = two_point_rays(layers([2000, 3000], [ball]), *ends, (1,))
+    close(rays.time, lengths.sum(axis=0)[:, 0] / 2000, 1e-10)
 
 
 def test_caustics_of_a_trough_and_of_a_waveguide():
@@ -270,6 +297,7 @@ def test_general_model(model, receiver, reflections):
     back = two_point_ray(model, receiver, SOURCE, reflections[::-1])
     close(back.time, ray.time, 1e-9)
     close(back.hessian[np.ix_(SWAP, SWAP)], ray.hessian, 1e-9 if model is DOME else 1e-6)
+    close(hessian_from_ray_coordinates(model, back), back.hessian, 1e-9 if model is DOME else 1e-6)
     slowness = np.linalg.norm(ray.gradient.reshape(2, 3), axis=1)
     close(ray.spreading / slowness[0] ** 2, back.spreading / slowness[1] ** 2, 1e-6)
 
@@ -281,10 +309,47 @@ def test_general_model(model, receiver, reflections):
     close(propagator.T @ form @ propagator, form, 1e-9)
 
 
-def test_the_path_runs_through_its_corners():
-    ray = pickle.loads(pickle.dumps(two_point_ray(DOME, SOURCE, RECEIVER, (2,))))
-    assert ray.path[[0, -1]].tolist() == [list(SOURCE), list(RECEIVER)]
-    assert (ray.layers, [k for _, k in ray.corners]) == ((0, 1, 1, 0), [1, 2, 1])
+def test_a_ray_shot_from_its_other_end_is_the_same():
+    # Turning everything half round the z axis makes the search start from the other end.
+    turn, turned = np.array([-1, -1, 1]), {x: -x, y: -y}
+    model = layers(
+        [sp.S(m.vp).xreplace(turned) for m in DOME.media],
+        [f.xreplace(turned) for f in DOME.interfaces],
+    )
+    one = two_point_ray(DOME, SOURCE, RECEIVER, (1, 0, 2))
+    other = two_point_ray(model, turn * SOURCE, turn * RECEIVER, (1, 0, 2))
+    signs = np.tile(turn, 2)
+    assert not np.array_equal(one.path_time, other.path_time)
+    close(other.gradient * signs, one.gradient, 1e-9)
+    close(other.hessian * signs * signs[:, None], one.hessian, 1e-9)
+    close(other.spreading, one.spreading, 1e-9)
+    for block in (np.s_[:2, :2], np.s_[:2, 2:], np.s_[2:, :2], np.s_[2:, 2:]):
+        a, b = (r.bases[1, :, :2] @ r.propagator[block] @ r.bases[0, :, :2].T for r in (one, other))
+        close(b * turn * turn[:, None], a, 1e-8)
+
+
+@pytest.mark.parametrize("earliest", [False, True])
+def test_swapped_ends_keep_their_branch_where_there_are_several(earliest):
+    model = layers([2000 + 0.4 * z, 3000], [1000 + 120 * sp.sin(x / 250) * sp.cos(y / 400)])
+    ends = np.random.default_rng(2).uniform(-2000, 2000, (2, 10 if earliest else 80, 3)) * [1, 1, 0]
+    there, back = (two_point_rays(model, *e, (1,), earliest=earliest) for e in (ends, ends[::-1]))
+    assert np.isfinite(there.time).all()
+    close(back.time, there.time, 1e-12)
+    close(back.hessian[:, SWAP][:, :, SWAP], there.hessian, 1e-12)
+
+
+def test_a_search_in_a_chaotic_medium_gives_up():
+    chaos = 2000 + 900 * sp.sin(x / 5) * sp.sin(y / 5 + 1) * sp.sin(z / 5 + 2)
+    with pytest.raises(ValueError, match="too rough"):
+        two_point_ray(layers([chaos]), (0, 0, 5000), (3000, 500, 6000))
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_the_path_runs_through_its_corners(way):
+    ends = [list(SOURCE), [1000, 500, 900]][::way]
+    ray = pickle.loads(pickle.dumps(two_point_ray(DOME, *ends, (2,))))
+    assert ray.path[[0, -1]].tolist() == ends
+    assert (ray.layers[::way], [k for _, k in ray.corners[::way]]) == ((0, 1, 1), [1, 2])
     for row, k in ray.corners:
         assert ray.path[row, 2] == pytest.approx(sample(DOME.interfaces[k - 1], *ray.path[row, :2]))
     assert np.all(np.diff(ray.path_time) > 0)
