@@ -5,11 +5,8 @@ the variables in the running kernel, and it reads the outputs of those cells alo
 """
 
 import json
-import os
 import re
-import signal
 import tempfile
-import threading
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -123,15 +120,10 @@ def _opening(sources: list[str]) -> re.Match[str] | None:
 def _run(notebook: NotebookNode, limit: float) -> str:
     """Run the notebook, and return why it stopped early, if it did."""
     deadline = 0.0
-    signals: list[int] = []
 
     def start(**_: Any) -> None:
         nonlocal deadline
         deadline = time.monotonic() + limit
-        # nbclient answers Ctrl-C by killing the kernel, which must not pass for a student's crash.
-        if os.name == "posix" and threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                signal.signal(number, lambda number, _: signals.append(number))
 
     def time_left(_: NotebookNode) -> int:
         if (left := deadline - time.monotonic()) <= 0:
@@ -152,9 +144,6 @@ def _run(notebook: NotebookNode, limit: float) -> str:
         return f"stopped at the time limit of {limit:g} s"
     except Exception as error:  # nothing that one notebook does may stop the rest
         return str(error) or type(error).__name__
-    finally:
-        if signals:
-            raise KeyboardInterrupt
     return ""
 
 

@@ -4,9 +4,10 @@ import os
 from collections import Counter
 from collections.abc import Mapping
 from importlib import import_module
-from numbers import Integral
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from seislib._checks import one_of
 from seislib.compendium.catalogue import notebook_folder
@@ -38,7 +39,7 @@ class Practical:
 
     def __init__(self, paper: str, answers: Mapping[str, Any], *, seed: int = 0) -> None:
         one_of("paper", paper, sources())
-        if not isinstance(seed, Integral) or isinstance(seed, bool) or seed < 0:
+        if not isinstance(seed, int | np.integer) or isinstance(seed, bool) or seed < 0:
             raise ValueError(f"seed must be a whole number, zero or more, got {seed!r}")
         self._answers = answers
         self._numbers = sets.Numbers(int(seed))
@@ -109,7 +110,7 @@ class Practical:
         return _overall(self.feedback(exercise))
 
     def _exercise(self, exercise: int) -> sets.Exercise:
-        if not isinstance(exercise, Integral) or exercise not in self._exercises:
+        if not isinstance(exercise, int | np.integer) or exercise not in self._exercises:
             raise ValueError(f"exercise must be a number from 1 to {len(self)}, got {exercise!r}")
         return self._exercises[exercise]
 
