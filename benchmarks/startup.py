@@ -63,7 +63,7 @@ CALLS = {
     "image_rays": "velocity",
     "time_to_depth": "image, velocity, 0.05",
     "depth_to_time": "deep_image, velocity",
-    "convert_to_depth": "image, velocity",
+    "traces_to_depth": "image, velocity",
     "time_migration": "image, 2000",
     "write_section": "'image.sgy', image",
     "read_section": "'image.sgy'",

@@ -39,7 +39,7 @@ _EXPORTS = {
     "waves.shots": ["many_shots"],
     "imaging.image_rays": ["image_rays"],
     "imaging.depth": ["time_to_depth", "depth_to_time"],
-    "imaging.conversion": ["convert_to_depth"],
+    "imaging.conversion": ["traces_to_depth"],
     "imaging.migration": ["time_migration"],
     "io.sections": ["read_section", "write_section"],
     "io.velocity": ["read_velocity", "write_velocity"],

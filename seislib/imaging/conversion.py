@@ -23,7 +23,7 @@ _BLOCK_SAMPLES = 2**20
 _HALO = 32  # traces beyond a block's own that its anti-alias filter may read
 
 
-def convert_to_depth(
+def traces_to_depth(
     image: Section,
     velocity: Grid | Profile | RmsPicks,
     smoothing: float = 0,

@@ -3,7 +3,7 @@ import pytest
 
 import seislib as sl
 from seislib.imaging import conversion, trace_maps
-from seislib.imaging.conversion import convert_to_depth
+from seislib.imaging.conversion import traces_to_depth
 from seislib.io.segy_geometry import blank_headers
 from seislib.models.picks import RmsPicks
 
@@ -36,7 +36,7 @@ def peaks(section, traces=None):
     ],
 )
 def test_a_flat_event_lands_at_its_true_depth(velocity, depth):
-    result = convert_to_depth(FLAT, velocity)
+    result = traces_to_depth(FLAT, velocity)
     assert result.domain == "depth" and np.array_equal(result.x, X)
     assert peaks(result) == pytest.approx(depth, abs=0.2)
     assert result.values.max(axis=1) == pytest.approx(1, abs=0.06)
@@ -45,7 +45,7 @@ def test_a_flat_event_lands_at_its_true_depth(velocity, depth):
 def test_image_rays_bend_in_a_lateral_gradient():
     # Rays are circles about the line v = 0, so z = v tan(θ) / g, with sin θ = tanh(g t / 2).
     speed = 2000 + 0.4 * X
-    bent, straight = (convert_to_depth(FLAT, TILTED, vertical=v) for v in (False, True))
+    bent, straight = (traces_to_depth(FLAT, TILTED, vertical=v) for v in (False, True))
     assert peaks(straight) == pytest.approx(0.4 * speed, abs=0.2)
     assert peaks(bent, 90) == pytest.approx(speed[:90] * np.sinh(0.16) / 0.4, abs=0.3)
     assert bent.mask[-1, 60:].all() and not bent.mask[0, :200].any()
@@ -53,7 +53,7 @@ def test_image_rays_bend_in_a_lateral_gradient():
 
 def test_a_point_moves_towards_the_slow_side():
     spot = sl.Section(FLAT.values * np.exp(-(((X[:, None] - 1000) / 60) ** 2)), X, 0.004)
-    weight = convert_to_depth(spot, TILTED).values ** 2 * np.gradient(X)[:, None]
+    weight = traces_to_depth(spot, TILTED).values ** 2 * np.gradient(X)[:, None]
     assert weight.sum(1) @ X / weight.sum() == pytest.approx(6000 / np.cosh(0.16) - 5000, abs=1.5)
 
 
@@ -63,7 +63,7 @@ def test_it_agrees_with_time_to_depth_on_that_call_s_own_nodes(monkeypatch):
     grid = sl.Grid(2000 + z + 150 * np.sin(x / 300), (20, 5))
     image = sl.Section(np.random.default_rng(0).normal(size=(101, 300)), x[:, 0], 0.004)
     with pytest.warns(UserWarning, match="the velocity ends at a depth of 995 m"):
-        result = convert_to_depth(image, grid, 0.1)
+        result = traces_to_depth(image, grid, 0.1)
     expected = sl.time_to_depth(image, grid, 0.1)
     assert result.step == 5 and np.array_equal(result.mask, expected.mask)
     assert result.values == pytest.approx(expected.values, abs=1e-6)
@@ -75,7 +75,7 @@ def test_nothing_is_brought_back_from_beyond_the_cut_locus():
     grid = sl.Grid(2500 - 1000 * np.exp(-(((x - 1000) / 200) ** 2)), (40, 10), (-20, 0))
     line = 20.0 * np.arange(101)
     image = sl.Section(np.outer(np.abs(line - 1000) < 50, 1.0 * (TIME > 1)), line, 0.004)
-    result = convert_to_depth(image, grid)
+    result = traces_to_depth(image, grid)
     assert not result.mask[50, :200].any() and np.abs(result.values).max() < 0.01
 
 
@@ -83,26 +83,26 @@ def test_a_long_line_traced_in_strips_shows_no_joins(monkeypatch):
     x, z = np.meshgrid(20.0 * np.arange(900), 10.0 * np.arange(60), indexing="ij")
     grid = sl.Grid(2000 + z + 300 * np.sin(x / 300), (20, 10))
     image = sl.Section(np.sin(x[:, :1] / 90 + 60 * TIME[:80]), x[:, 0], 0.004)
-    whole = convert_to_depth(image, grid)
+    whole = traces_to_depth(image, grid)
     monkeypatch.setattr(trace_maps, "_STRIP", 1)
-    assert np.abs(convert_to_depth(image, grid).values - whole.values).max() < 1e-3
+    assert np.abs(traces_to_depth(image, grid).values - whole.values).max() < 1e-3
 
 
 def test_picks_follow_the_headers_cdps_and_are_held_beyond_their_ends():
     headers = blank_headers(len(X))
     headers.traces["CDP"] = cdp = 1200 - 2 * np.arange(len(X))
     image = sl.Section(FLAT.values, X, 0.004, headers=headers)
-    result = convert_to_depth(image, RmsPicks([1050, 1250], [0.5, 0.3], [2000, 3000]))
+    result = traces_to_depth(image, RmsPicks([1050, 1250], [0.5, 0.3], [2000, 3000]))
     assert peaks(result) == pytest.approx(np.interp(cdp, [1050, 1250], [800, 1200]), abs=0.2)
     assert result.headers is headers
     assert result.samples[-1] == pytest.approx(2750 * TIME[-1] / 2, abs=result.step)
     with pytest.warns(UserWarning, match="picks are at CDPs 1 to 9"):
-        convert_to_depth(image, RmsPicks([1, 9], [1, 1], [2000, 3000]))
+        traces_to_depth(image, RmsPicks([1, 9], [1, 1], [2000, 3000]))
 
 
 def test_smoothing_a_vertical_route_averages_the_velocity():
     step = sl.Profile([0, 800, 800], [2000, 2000, 4000])
-    result = convert_to_depth(FLAT, step, 0.2)
+    result = traces_to_depth(FLAT, step, 0.2)
     # The jump becomes a ramp as long as the window.
     window = 0.2 * result.samples[-1]
     expected = 800 - window / 2 + window * np.expm1(0.5)
@@ -112,7 +112,7 @@ def test_smoothing_a_vertical_route_averages_the_velocity():
 def test_a_recording_delay_and_a_single_trace():
     late = sl.Section(FLAT.values[:1, 100:], [500], 0.004, 0.4)
     for velocity, depth in [(sl.Profile([0], [2000]), 800), (TILTED, 880)]:
-        result = convert_to_depth(late, velocity, vertical=True, step=2)
+        result = traces_to_depth(late, velocity, vertical=True, step=2)
         assert peaks(result) == pytest.approx(depth, abs=0.2) and result.mask[0, :190].all()
 
 
@@ -131,4 +131,4 @@ def test_a_recording_delay_and_a_single_trace():
 )
 def test_bad_input(image, velocity, options, cause):
     with pytest.raises(ValueError, match=cause):
-        convert_to_depth(image, velocity, **options)
+        traces_to_depth(image, velocity, **options)

@@ -72,7 +72,7 @@ def run(arguments: Namespace) -> None:
     """Convert the section, and write it."""
     from dataclasses import replace
 
-    from seislib.imaging.conversion import convert_to_depth
+    from seislib.imaging.conversion import traces_to_depth
     from seislib.io.any_velocity import read_any_velocity
     from seislib.io.guards import about
     from seislib.io.sections import read_section, write_section
@@ -88,7 +88,7 @@ def run(arguments: Namespace) -> None:
     with about(arguments.section):
         image = _under_velocity(section, velocity, arguments)
     with about(arguments.velocity):
-        depth = convert_to_depth(
+        depth = traces_to_depth(
             image,
             velocity,
             arguments.smoothing,
