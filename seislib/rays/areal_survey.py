@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from seislib._checks import Floats, finite_array, positive_array
 from seislib.rays.midpoint import derivative_arrays
+from seislib.rays.two_point import common_shape
 
 
 def fit_time_derivatives(
@@ -58,6 +59,9 @@ def surface_spreading(
         raise ValueError(f"gradient must be shaped (..., 4), got shape {slopes.shape}")
     at_source = positive_array("v_source", v_source)
     at_receiver = positive_array("v_receiver", v_receiver)
+    common_shape(
+        gradients=slopes.shape[:-1], v_source=at_source.shape, v_receiver=at_receiver.shape
+    )
     with np.errstate(invalid="ignore", divide="ignore"):
         cos_source = np.sqrt(1 - at_source**2 * (slopes[..., :2] ** 2).sum(axis=-1))
         cos_receiver = np.sqrt(1 - at_receiver**2 * (slopes[..., 2:] ** 2).sum(axis=-1))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seislib._checks import Floats, finite_array, instance, real_array
-from seislib.rays.two_point import TwoPointTimes, point_pairs
+from seislib.rays.two_point import TwoPointTimes, common_shape, point_pairs
 
 _SHOT_BY_MIDPOINT = np.array([[1, -0.5], [1, 0.5]])
 
@@ -71,9 +71,11 @@ class NmoEllipse:
     def velocity(self, azimuth: ArrayLike) -> Floats:
         """Return the NMO velocity in m/s, ``azimuth`` degrees from x towards y.
 
-        It is NaN in a direction where time does not grow with offset.
+        It is NaN in a direction where time does not grow with offset. For many rays, ``azimuth``
+        broadcasts against them.
         """
         angle = np.radians(finite_array("azimuth", azimuth))
+        common_shape(azimuth=angle.shape, rays=self.matrix.shape[:-2])
         w, c, s = self.matrix, np.cos(angle), np.sin(angle)
         square = w[..., 0, 0] * c**2 + 2 * w[..., 0, 1] * c * s + w[..., 1, 1] * s**2
         return np.where(square > 0, square, np.nan) ** -0.5
@@ -103,8 +105,8 @@ def predict_times(
     """
     instance("ray", ray, TwoPointTimes)
     first, last = point_pairs(3, sources=sources, receivers=receivers)
-    first, start = point_pairs(3, sources=first, ray=ray.source)
-    step = np.concatenate([first - start, last - ray.receiver], axis=-1)
+    common_shape(sources=first.shape, ray=ray.source.shape)
+    step = np.concatenate([first - ray.source, last - ray.receiver], axis=-1)
     linear = ray.time + (ray.gradient * step).sum(axis=-1)
     quadratic = np.einsum("...i,...ij,...j", step, ray.hessian, step)
     if not hyperbolic:

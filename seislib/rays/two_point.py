@@ -224,12 +224,18 @@ def point_pairs(dimensions: int | None, **two: ArrayLike) -> tuple[Floats, Float
         dimensions = dimensions or (array.shape[-1] if array.ndim else 1)
         if array.shape[-1:] != (dimensions,):
             raise ValueError(f"{name} must be shaped (..., {dimensions}), got shape {array.shape}")
+    shape = common_shape(**{name: array.shape for name, array in arrays.items()})
+    first, second = (np.broadcast_to(array, shape).copy() for array in arrays.values())
+    return first, second
+
+
+def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """Return the shape to which the named shapes broadcast, or say which they are."""
     try:
-        first, second = np.broadcast_arrays(*arrays.values())
+        return np.broadcast_shapes(*shapes.values())
     except ValueError:
-        shapes = " and ".join(str(array.shape) for array in arrays.values())
-        raise ValueError(f"{' and '.join(two)} must broadcast together, got {shapes}") from None
-    return first.copy(), second.copy()
+        found = " and ".join(map(str, shapes.values()))
+        raise ValueError(f"{' and '.join(shapes)} must broadcast together, got {found}") from None
 
 
 def _one_point_hessian(n: Floats, v: Any, gradient: Floats, across: Floats) -> Floats:

@@ -75,6 +75,12 @@ def test_the_hyperbolic_prediction_is_exact_for_a_plane():
         (lambda: shot_coordinates([np.nan], [1]), "midpoints must be finite"),
         (lambda: midpoint_derivatives(np.ones(3), np.eye(3)), "gradient must be"),
         (lambda: shot_derivatives(np.ones(4), np.eye(6)), "hessian must be"),
+        (
+            lambda: nmo_ellipse(two_point_rays(PLANE, [ORIGIN] * 2, ORIGIN, (1,))).velocity(
+                [0] * 3
+            ),
+            "azimuth and rays must broadcast",
+        ),
         (lambda: nmo_ellipse(3), "ray must be a TwoPointTimes"),
         (lambda: nmo_ellipse(two_point_ray(PLANE, ORIGIN, (9, 0, 0), (1,))), "offset of 9 m"),
         (

@@ -14,7 +14,7 @@ REFLECTIONS = (2,)
 SOURCE, RECEIVER = (-900.0, -400.0, 40.0), (1000.0, 500.0, 60.0)
 
 
-def dome_model(height: float = 150.0) -> LayeredModel:
+def dome_model(height: float = 150) -> LayeredModel:
     """Return a model with no symmetry, whose reflector has a dome of ``height`` metres."""
     cover = 1800 + 0.1 * x - 0.05 * y + 0.5 * z
     middle = 2400 + 0.3 * z + 60 * sp.sin(x / 700) * sp.cos(y / 900)

@@ -48,7 +48,7 @@ def time_field(model: LayeredModel, half_offset: float) -> Figure:
         left.plot(path[:, 0], path[:, 2], color=VERMILION, linewidth=0.9)
     left.set_title("The model, and a midpoint gather")
     image = middle.contourf(x, x, _line_times(model, x, x[:, None]), 16)
-    figure.colorbar(image, ax=middle, label="Time (s)")
+    figure.colorbar(image, ax=middle)
     slices = {
         "shot": (half_offset + 0 * x, x, BLUE, "-"),
         "midpoint": (-x, x, VERMILION, "--"),
@@ -61,7 +61,7 @@ def time_field(model: LayeredModel, half_offset: float) -> Figure:
         right.plot(receiver, _line_times(model, source, receiver), dashes, color=colour, label=name)
     middle.plot(half_offset, -half_offset, "o", color="black", markeredgecolor="white")
     right.plot(-half_offset, _line_times(model, half_offset, -half_offset), "o", color="black")
-    middle.set(xlabel="Source x (m)", ylabel="Receiver x (m)", title="The time field")
+    middle.set(xlabel="Source x (m)", ylabel="Receiver x (m)", title="The time field, in seconds")
     right.set(xlabel="Receiver x (m)", ylabel="Time (s)", title="Three slices")
     right.invert_yaxis()
     right.legend(loc="lower center")
@@ -166,7 +166,9 @@ def _draw_tube(ax: Any, model: LayeredModel, ray: TwoPointRay, backwards: bool) 
     for k, arrow in enumerate(arrows, 1):
         ax.quiver(*end, *arrow, color=VERMILION, arrow_length_ratio=0.15, linewidth=1.6)
         label = rf"$\partial r/\partial {letter}^{k}$"
-        ax.text(*(end + arrow * (1 + 230 / np.linalg.norm(arrow))), label, color=VERMILION, **style)
+        at = end + arrow * (1 + 230 / np.linalg.norm(arrow))
+        at[2] -= 130 if backwards and k == 2 else 0  # clear of the wavefront
+        ax.text(*at, label, color=VERMILION, **style)
     for at, name in zip((start, end), names, strict=True):
         ax.plot(*at, "o", color="black", markersize=4)
         ax.text(0.93 * at[0], at[1], at[2] - 150, f"${name}$", fontsize=12, **style)
@@ -268,6 +270,8 @@ def try_statics(survey: Survey, statics: float, noise: float) -> Figure:
     names = ["T₁₁", "T₂₂", "T₁₂", "J, determinant alone", "J, angles alone", "J, both"]
     bars = ax.barh(names, list(errors.values()), color=[_ERRORS[name][1] for name in errors])
     ax.bar_label(bars, fmt="%.1f", padding=3)
-    ax.set(xlabel="Error, rms (%)", xlim=(0, 1.15 * max(errors.values())))
+    ax.set(xlabel="Error, rms (%)", xscale="log", xlim=(0.03, 1500))  # fixed, to show what moves
+    ax.set_xticks([0.1, 1, 10, 100, 1000], ["0.1", "1", "10", "100", "1000"])
+    ax.minorticks_off()
     ax.invert_yaxis()
     return figure
