@@ -57,6 +57,24 @@ def test_rays_on_the_plane_have_their_closed_forms():
     assert rays.first_hidden_offset(paper.PLANE) == np.inf
 
 
+@pytest.mark.parametrize("trace", [rays.head_rays, rays.tangent_plane_rays])
+def test_on_a_dipping_plane_both_head_waves_have_the_refraction_formula(trace):
+    dip, critical = 0.15, np.pi / 6
+    model = sl.LayeredModel(paper.PLANE.media, [600 + np.tan(dip) * sp.Symbol("x")])
+    way = OFFSETS * np.sin(critical + dip) + 2 * 600 * np.cos(dip) * np.cos(critical)
+    fan = trace(model, rays.critical_radii(model)[-1])
+    assert fan.times_at(OFFSETS)[0] == pytest.approx(way / 2000, abs=1e-6)
+
+
+def test_the_ring_has_the_profile_of_example_4_and_cusps_bound_three_branches():
+    x = np.linspace(300, 2000, 50)
+    ring, hill = (model.interfaces[0] for model in (paper.ring(80), paper.FLANKS[80]))
+    assert sample(ring, 0.6 * x, 0.8 * x) == pytest.approx(sample(hill, x, 0), abs=1e-3)
+    fan = rays.reflected_rays(paper.ANTICLINE, np.arange(1000))
+    far, near = fan.cusps()
+    assert fan.loop([near - 1, far + 1]) == 0 < min(fan.loop(near + 1), fan.loop(far - 1))
+
+
 def test_the_first_hidden_offset_is_where_the_library_starts_to_report_a_share():
     offset = rays.first_hidden_offset(paper.SYNCLINE)
     receivers = [(offset - 10, 0, 0), (offset + 40, 0, 0)]

@@ -6,7 +6,9 @@ import sympy
 from numpy.linalg import norm
 
 import seislib as sl
-from seislib.waves.elastic import elastic_work
+from seislib.waves.elastic import _normal_moduli, elastic_work
+from seislib.waves.fd.axis import Axis
+from seislib.waves.fd.materials import Cells
 from seislib.waves.green import line_displacement, synthesise
 
 DT = 0.004
@@ -134,6 +136,18 @@ def test_a_dipping_interface_reflects_as_a_level_one_does():
     level = reflected(150, receivers) @ turn
     dipping = reflected(150 / np.cos(dip) + np.tan(dip) * X, receivers @ turn)
     assert norm(dipping - level) / norm(level) < 0.03
+
+
+def test_cells_cut_by_an_interface_are_stiffest_along_it():
+    def excess(slope):
+        model, axis = sl.LayeredModel([ROCK, BEDROCK], [103 + slope * (X - 100)]), Axis(0, 200, 10)
+        inner = slice(36, 49)  # clear of the absorbing borders
+        c11, _, c33 = _normal_moduli(Cells(model, axis, axis), False)
+        return (c11 / c33 - 1)[inner, inner].sum()
+
+    assert excess(0.2) > 0.1
+    assert excess(1) == pytest.approx(0, abs=1e-6)
+    assert excess(5) < -0.1
 
 
 def test_two_fluids_reflect_as_an_image_source():

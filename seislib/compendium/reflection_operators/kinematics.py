@@ -31,6 +31,11 @@ class Rays(NamedTuple):
         )
         return np.fmin.reduce(times, axis=1), np.fmax.reduce(times, axis=1)
 
+    def cusps(self) -> Floats:
+        """Return the offsets at which the traveltime curve turns back."""
+        steps = np.diff(self.offset)
+        return self.offset[1:-1][steps[:-1] * steps[1:] < 0]
+
     def loop(self, offsets: ArrayLike) -> float:
         """Return the longest time in s between two branches at one of the offsets; 0 if single."""
         earliest, latest = self.times_at(offsets)

@@ -37,5 +37,13 @@ def bump(height: float, centre: float = 0, lower_velocity: float = 4000) -> Laye
     return LayeredModel([Medium(2000), Medium(lower_velocity)], [depth])
 
 
+def ring(height: float) -> LayeredModel:
+    """Return example 4's profile turned about the source, which finite differences can solve."""
+    x, y = sympy.symbols("x y")
+    radius = sympy.sqrt(x**2 + y**2 + 1)  # the square metre keeps the slope defined on the axis
+    depth = 1000 - height * sympy.exp(-((radius - 920) ** 2) / 250**2)
+    return LayeredModel([Medium(2000), Medium(8000)], [depth])
+
+
 PLANE, SYNCLINE, ANTICLINE = bump(0), bump(-300), bump(100)
 FLANKS = {height: bump(height, 920, 8000) for height in HEIGHTS}

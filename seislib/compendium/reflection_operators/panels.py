@@ -60,8 +60,12 @@ _FLANK_POINTERS: dict[int, list[Pointer]] = {
     80: [
         ("loops of the reflection", (1300, 2.05), (700, 1.18)),
         ("loops of the reflection", (1300, 2.05), (3400, 2.09)),
-        ("branches of the\nhead-wave loop", (3100, 1.1), (2750, 1.5)),
+        ("branches of the\nhead-wave loop", (3100, 1.13), (2750, 1.5)),
     ],
+}
+_RING_POINTERS: dict[int, list[Pointer]] = {
+    20: [("loop", (2250, 1.1), (2120, 1.35))],
+    80: [("too early", (1900, 0.99), (1330, 1.02)), ("loop", (2270, 1.1), (2280, 1.365))],
 }
 
 
@@ -120,11 +124,10 @@ def curved_example(
     return figure
 
 
-def flank_example(gathers: Mapping[int, Section]) -> Figure:
-    """Draw Fig. 5, given a gather for each height in m."""
+def flank_example(gathers: Mapping[int, Section], offsets: Floats) -> Figure:
+    """Draw Fig. 5, given a gather for each height in m, and the paper's receivers."""
     figure, (top, middle, bottom) = _rows((2, 2, 2), (2.4, 3.9, 3.9))
     models = {f"Δz = {height} m": model for height, model in FLANKS.items()}
-    offsets = next(iter(gathers.values())).x
     _model(top[0], FLANKS[5], offsets, -300)
     x = np.linspace(300, 1550, 200)
     inset = top[0].inset_axes((0.56, 0.36, 0.4, 0.34))
@@ -134,12 +137,25 @@ def flank_example(gathers: Mapping[int, Section]) -> Figure:
     inset.set(xticks=[], yticks=[0, 40, 80], ylabel="Δz (m)")
     _cosines(top[1], models, -300, 2000)
     for ax, (height, gather) in zip([*middle, *bottom], gathers.items(), strict=True):
-        # The loops are a few thousandths of the reflection, so the grey scale is compressed.
-        draw_section(ax, Section(np.arcsinh(gather.values / 3e-8), gather.x, gather.step), 5.5)
+        draw_section(ax, _compressed(gather), 5.5)
+        ax.plot(offsets, np.full(len(offsets), 0.96), "v", color=BLUE, markersize=2.5)
         ax.set(ylim=(2.35, 0.95), title=f"Δz = {height} m", xlabel="Offset (m)")
         in_kilometres(ax, "x")
         _point_to(ax, _FLANK_POINTERS[height])
     letter_panels([*top, *middle, *bottom])
+    return figure
+
+
+def rings(gathers: Mapping[int, Sequence[Section]]) -> Figure:
+    """Draw the operator's gather beside the full wave, for each height of a ring-shaped ridge."""
+    figure, axes = new_figure(len(gathers), 2, (9, 3.3 * len(gathers)), squeeze=False)
+    for row, (height, pair) in zip(axes, gathers.items(), strict=True):
+        for ax, name, gather in zip(row, ("Operator", "Full wave"), pair, strict=True):
+            draw_section(ax, _compressed(gather), 5.5)
+            ax.set(ylim=(1.6, 0.93), title=f"{name}, Δz = {height} m", xlabel="Offset (m)")
+            in_kilometres(ax, "x")
+        _point_to(row[0], _RING_POINTERS[height])
+    letter_panels(axes)
     return figure
 
 
@@ -200,10 +216,10 @@ def beside_full_wave(
         ("Coefficient", coefficient, BLUE),
         ("Operator", operator, VERMILION),
     )
-    for (name, gather, colour), width in zip(traces, (3, 1, 1), strict=True):
+    for (name, gather, colour), width in zip(traces, (3.5, 0.8, 0.8), strict=True):
         values = 1e6 * gather.values[10]
         axes[1, 0].plot(values, gather.samples, color=colour, linewidth=width, label=name)
-    axes[1, 0].set(ylim=(1.8, 0.9), xlabel="Pressure (10⁻⁶ m⁻¹)", ylabel="Time (s)")
+    axes[1, 0].set(ylim=(1.65, 0.9), xlabel="Pressure (10⁻⁶ m⁻¹)", ylabel="Time (s)")
     axes[1, 0].set_title(f"Traces at {full.x[10] / 1000:g} km")
     axes[1, 0].legend(loc="lower right")
     if left_out is not None:
@@ -274,6 +290,11 @@ def _gather(ax: Axes, gather: Section, title: str) -> None:
     draw_section(ax, gather, _CLIP)
     ax.set(ylim=(1.8, 0.9), title=title, xlabel="Offset (m)")
     in_kilometres(ax, "x")
+
+
+def _compressed(gather: Section) -> Section:
+    """Bring out the loops, which are a few thousandths of the reflection."""
+    return Section(np.arcsinh(gather.values / 3e-8), gather.x, gather.step)
 
 
 def _both_methods(axes: Any, coefficient: Section, operator: Section, name: str) -> None:

@@ -77,9 +77,10 @@ def require_room(x: Axis, z: Axis, bytes_a_node: int, steps: int = 0, traces: in
     """Raise, before anything is allocated, if a run would need too much memory."""
     nodes = (x.high - x.low) / x.step, (z.high - z.low) / z.step
     needed = (nodes[0] + 2 * BORDER) * (nodes[1] + 2 * BORDER) * bytes_a_node
-    run = f"a mesh of {nodes[0]:.0f} by {nodes[1]:.0f} cells at a spacing of {x.step:g} m"
+    across, down = np.round(nodes)
+    run = f"a mesh of {across:g} by {down:g} cells at a spacing of {x.step:g} m"
     if steps:
-        run += f", with {traces} traces of {steps} time steps,"
+        run += f", with {traces} traces of {steps:g} time steps,"
     require_memory(needed + steps * (1000.0 + 12 * traces), run)
 
 
