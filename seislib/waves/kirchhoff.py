@@ -141,7 +141,7 @@ def _timing(wavelet: Floats, dt: float, velocity: float, oversampling: float) ->
     fine_period = fft_length(len(wavelet) + len(pulse) + 4 * _MARGIN / (2.5 * top))
     period = fft_length(2.5 * top * fine_period)
     step = dt * fine_period / period
-    frequency = np.fft.rfftfreq(fine_period)
+    frequency = np.arange(fine_period // 2 + 1.0) / fine_period
     frequency = frequency[frequency <= 1.1 * top]
     cycles = frequency * step / dt
     roll_off = fade(frequency, top, 1.1 * top)
