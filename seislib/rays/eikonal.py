@@ -34,7 +34,10 @@ def traveltime(velocity: Grid, source: ArrayLike) -> Grid:
     corners = np.ix_(*(np.arange(math.floor(p), math.ceil(p) + 1) for p in place))
     weights = math.prod(1 - abs(c - p) for c, p in zip(corners, place, strict=True))
     slowness = (1 / values[corners] + 1 / np.sum(weights * values[corners])) / 2
-    return _solve(velocity, list(place), _gradient(values, place), corners, slowness)
+    times = _solve(
+        values, velocity.spacing, list(place), _gradient(values, place), corners, slowness
+    )
+    return Grid(times, velocity.spacing, velocity.origin)
 
 
 def surface_traveltime(velocity: Grid) -> Grid:
@@ -49,10 +52,14 @@ def surface_traveltime(velocity: Grid) -> Grid:
     velocity
         Positive velocities in m/s, indexed [x, z] or [x, y, z].
     """
-    values = _checked(velocity)
-    top = np.ix_(*(np.arange(count) for count in values.shape[:-1]), np.arange(1))
-    place = [*[None] * (values.ndim - 1), 0.0]
-    return _solve(velocity, place, np.zeros(values.ndim), top, 1 / values[top])
+    # With depth as the first axis, a nearly level front lies together in memory.
+    values = _checked(velocity).T
+    top = np.ix_(np.arange(1), *(np.arange(count) for count in values.shape[1:]))
+    place = [0.0, *[None] * (values.ndim - 1)]
+    times = _solve(
+        values, velocity.spacing[::-1], place, np.zeros(values.ndim), top, 1 / values[top]
+    )
+    return Grid(times.T, velocity.spacing, velocity.origin)
 
 
 def _checked(velocity: Grid) -> Floats:
@@ -95,20 +102,20 @@ def _gradient(values: Floats, place: Floats) -> Floats:
 
 
 def _solve(
-    velocity: Grid,
+    values: Floats,
+    spacing: tuple[float, ...],
     place: list[float | None],
     gradient: Floats,
     start: tuple[np.ndarray, ...],
     slowness: Floats,
-) -> Grid:
+) -> Floats:
     """March from the nodes ``start``, whose mean ``slowness`` from the source is known.
 
     The source is at ``place``, in cells, and fills every axis for which that is None.
     """
-    values = velocity.values
     # In units of the longest step and the lowest velocity, the kernel's powers cannot overflow.
-    length, slowest = max(velocity.spacing), values.min()
-    steps = np.divide(velocity.spacing, length)
+    length, slowest = max(spacing), values.min()
+    steps = np.divide(spacing, length)
     shape = tuple(count + 4 for count in values.shape)
     inside = (slice(2, -2),) * values.ndim
     offsets = np.zeros((values.ndim, max(shape)))
@@ -144,4 +151,4 @@ def _solve(
     np.sqrt(times, out=times)
     times *= field[inside]
     times *= length / slowest
-    return Grid(times, velocity.spacing, velocity.origin)
+    return times

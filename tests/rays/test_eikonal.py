@@ -173,12 +173,14 @@ def test_the_surface_time_is_of_second_order_from_the_top(gradient):
 def test_nodes_are_reached_in_order_on_any_calendar(monkeypatch, nodes_a_day, roughness):
     # Long days in a nearly flat model give clusters of times; one day gives a plain heap.
     calls, march = [], eikonal.march
-    monkeypatch.setattr(eikonal, "march", lambda *a: calls.append(a) or march(*a))
+    monkeypatch.setattr(eikonal, "march", lambda *a: march(*a) and not calls.append(a))
     monkeypatch.setattr(eikonal, "_NODES_A_DAY", nodes_a_day)
     velocity = sl.Grid(1 + roughness * np.random.default_rng(1).uniform(-1, 1, (150, 130)), (4, 3))
-    for solve in (sl.surface_traveltime, lambda grid: sl.traveltime(grid, (301, 77))):
-        times = solve(velocity).values.ravel()
-        rank = calls[-1][1].reshape(154, 134)[2:-2, 2:-2].ravel()
+    # From the surface, the kernel's arrays have depth as their first axis.
+    solved = sl.surface_traveltime(velocity).values.T, sl.traveltime(velocity, (301, 77)).values
+    for grid, call in zip(solved, calls, strict=True):
+        times = grid.ravel()
+        rank = call[1].reshape(np.add(grid.shape, 4))[2:-2, 2:-2].ravel()
         np.testing.assert_array_equal(np.sort(rank), np.arange(times.size))
         assert np.diff(times[np.argsort(rank)]).min() > -1e-15 * times.max()
 
