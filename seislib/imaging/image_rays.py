@@ -15,6 +15,9 @@ from seislib.rays.eikonal import surface_traveltime
 # Between two nodes, x′ jumps if it changes by this many cells and by this many times its change
 # over the next cell. Rays that only crowd together pass the first test, but not the second.
 _JUMP = 3
+# A side of the grid bends the time for a few cells inward, so the model is widened by this many
+# columns, in which velocity goes on changing by at most this fraction a column.
+_APRON, _APRON_SLOPE = 6, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,14 +92,15 @@ def image_rays(velocity: Grid, smoothing: float = 0) -> ImageRays:
         The moving-average window, as a fraction of each axis's length.
     """
     model = smoothed_model(velocity, smoothing)
-    tau = surface_traveltime(model).values
-    flow = ray_flow(tau, model.values, *model.spacing)
-    cells = np.ascontiguousarray(project_nodes(flow).T)
+    wide, own = _widened(model.values), slice(_APRON, -_APRON)
+    tau = surface_traveltime(Grid(wide, model.spacing)).values
+    flow = ray_flow(tau, wide, *model.spacing)
+    cells = np.subtract(project_nodes(flow)[:, own].T, _APRON, order="C")
     cells[(cells < -0.25) | (cells > len(cells) - 0.75)] = np.nan
     cells *= model.spacing[0]
     cells += model.origin[0]
-    time, surface_x = (Grid(v, model.spacing, model.origin) for v in (2 * tau, cells))
-    return ImageRays(model, time, surface_x, flow)
+    time, surface_x = (Grid(v, model.spacing, model.origin) for v in (2 * tau[own], cells))
+    return ImageRays(model, time, surface_x, np.ascontiguousarray(flow[:, own]))
 
 
 def smoothed_model(velocity: Grid, smoothing: float) -> Grid:
@@ -107,6 +111,17 @@ def smoothed_model(velocity: Grid, smoothing: float) -> Grid:
             f"velocity must be a 2-D Grid [x, z] with two depths or more, got {velocity!r}"
         )
     return smooth(velocity, smoothing)
+
+
+def _widened(values: Floats) -> Floats:
+    """Continue each row past both sides at its gentlest slope there, so that no jump is copied."""
+    aprons = []
+    for edge in (values[3::-1], values[-4:]):  # each runs outward
+        slopes = np.diff(edge, axis=0) if len(edge) > 1 else 0 * edge
+        limit = _APRON_SLOPE * edge[-1]
+        slope = np.clip(0, slopes.min(axis=0), slopes.max(axis=0)).clip(-limit, limit)
+        aprons.append(edge[-1] + np.arange(1, _APRON + 1)[:, None] * slope)
+    return np.concatenate([aprons[0][::-1], values, aprons[1]])
 
 
 def _jumps_along_first_axis(surface_x: Floats, cell: float) -> NDArray[np.bool_]:

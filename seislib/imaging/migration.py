@@ -59,11 +59,13 @@ def time_migration(section: Section, velocity: ArrayLike, *, max_dip: float = 60
 def _prepared(section: Section) -> Floats:
     """Return the anti-causal half derivative, oversampled, and summed twice for the triangle."""
     count = section.values.shape[1]
-    omega = 2 * np.pi * np.fft.rfftfreq(2 * count, section.step)
-    spectrum = np.fft.rfft(section.values.astype(float), 2 * count) * np.sqrt(-1j * omega)
-    fine = _OVERSAMPLING * np.fft.irfft(spectrum, 2 * count * _OVERSAMPLING)
-    fine = fine[:, : count * _OVERSAMPLING]
-    return np.cumsum(np.cumsum(fine, axis=1), axis=1) - np.cumsum(fine, axis=1)
+    gain = _OVERSAMPLING * np.sqrt(-2j * np.pi * np.fft.rfftfreq(2 * count, section.step))
+    summed = np.empty((len(section.x), count * _OVERSAMPLING))
+    for trace, row in zip(section.values, summed, strict=True):  # one at a time, to save memory
+        spectrum = gain * np.fft.rfft(trace.astype(float), 2 * count)
+        once = np.cumsum(np.fft.irfft(spectrum, 2 * len(row))[: len(row)])
+        row[:] = np.cumsum(once) - once
+    return summed
 
 
 @kernel(inline="always")

@@ -24,8 +24,8 @@ def resample(
     """Return the section's values at positions ``x`` and times or depths ``sample``, and a mask.
 
     Both are indexed [trace, sample] of the result. Where their steps are longer than the
-    section's, it is low-passed to suit. Points that are NaN, off the ends of the traces, or over
-    ``margin`` (m) beyond the outer traces are zero and masked.
+    section's, it is low-passed to suit. Points that are NaN, off the ends of the traces, over
+    ``margin`` (m) beyond the outer traces, or nearest to a masked sample are zero and masked.
     """
     require("image", section.values, np.isfinite(section.values), "finite")
     order = np.argsort(section.x, kind="stable")
@@ -34,7 +34,8 @@ def resample(
     values = np.zeros(x.shape, section.values.dtype)
     mask = np.ones(x.shape, dtype=bool)
     frame = (section.start, section.step, margin)
-    _resample(section.values, order, positions, frame, x, sample, _SINC, values, mask)
+    missing = np.zeros(section.values.shape, dtype=bool) if section.mask is None else section.mask
+    _resample(section.values, missing, order, positions, frame, x, sample, _SINC, values, mask)
     return values, mask
 
 
@@ -65,6 +66,39 @@ def _weights(index: float, step: float, table: Floats, out: Floats) -> tuple[int
     return first, count
 
 
+@kernel
+def _shares(positions: Floats, left: int, at: float, reach: float, out: Floats) -> tuple[int, int]:
+    """Fill ``out`` with each trace's weight at x = ``at``; return the first and last trace used.
+
+    The filter is a triangle out to ``reach`` each way; at its narrowest, linear interpolation.
+    """
+    last = len(positions) - 1
+    low, high = left, min(left + 1, last)
+    while low > 0 and at - positions[low - 1] < reach:
+        low -= 1
+    while high < last and positions[high + 1] - at < reach:
+        high += 1
+    if high - low < 2:
+        out[high] = (at - positions[low]) / (positions[high] - positions[low]) if last else 0.0
+        out[low] = 1 - out[high]
+        return low, high
+    # A bracketing trace stays inside the triangle, however far off it is.
+    span = max(reach, positions[left + 1] - positions[left])
+    total = centre = variance = 0.0
+    for k in range(low, high + 1):
+        width = min(positions[min(k + 1, last)] - positions[max(k - 1, 0)], 2 * span)
+        out[k] = width * max(1 - abs(positions[k] - at) / span, 1e-12)
+        total += out[k]
+        centre += out[k] * (positions[k] - at)
+    centre /= total
+    for k in range(low, high + 1):
+        variance += out[k] * (positions[k] - at - centre) ** 2
+    # Tilt the weights to centre them on ``at``, or uneven traces would shift a dipping event.
+    for k in range(low, high + 1):
+        out[k] *= 1 / total - centre * (positions[k] - at - centre) / variance
+    return low, high
+
+
 @kernel(fastmath={"reassoc", "contract"})
 def _filtered(trace: Floats, first: int, count: int, weights: Floats) -> float:
     total = 0.0
@@ -81,6 +115,7 @@ def _filtered(trace: Floats, first: int, count: int, weights: Floats) -> float:
 @threaded
 def _resample(
     traces: Floats,
+    missing: NDArray[np.bool_],
     order: NDArray[np.int64],
     positions: Floats,
     frame: tuple[float, float, float],
@@ -94,7 +129,7 @@ def _resample(
     last, length = len(positions) - 1, traces.shape[1]
     for column in prange(x.shape[0]):
         i = np.int64(column)
-        weights = np.empty(2 * _LOBES * length + 2)
+        weights, shares = np.empty(2 * _LOBES * length + 2), np.empty(last + 1)
         left = 0
         for j in range(x.shape[1]):
             at, index = x[i, j], (sample[i, j] - start) / step
@@ -104,19 +139,13 @@ def _resample(
             at = min(max(at, positions[0]), positions[last])
             if not positions[left] <= at <= positions[min(left + 1, last)]:
                 left = max(min(np.searchsorted(positions, at, side="right") - 1, last - 1), 0)
+            nearest = left + (last > 0 and 2 * at > positions[left] + positions[left + 1])
+            if missing[order[nearest], int(index + 0.5)]:
+                continue
             first, count = _weights(index, _local_step(sample[i], j) / step, table, weights)
-            # Across traces the filter is a triangle; at its narrowest, linear interpolation.
-            gap = positions[left + 1] - positions[left] if last else 1.0
-            reach = _local_step(x[:, j], i)
-            low, high = left, min(left + 1, last)
-            while low > 0 and at - positions[low - 1] < reach:
-                low -= 1
-            while high < last and positions[high + 1] - at < reach:
-                high += 1
-            total, norm = 0.0, 0.0
+            low, high = _shares(positions, left, at, _local_step(x[:, j], i), shares)
+            total = 0.0
             for k in range(low, high + 1):
-                share = 1 - abs(positions[k] - at) / max(reach, gap)
-                if share > 1e-9:
-                    total += share * _filtered(traces[order[k]], first, count, weights)
-                    norm += share
-            values[i, j], mask[i, j] = total / norm, False
+                if abs(shares[k]) > 1e-9:
+                    total += shares[k] * _filtered(traces[order[k]], first, count, weights)
+            values[i, j], mask[i, j] = total, False

@@ -43,10 +43,11 @@ def lens():
 def test_coordinates_match_the_closed_form(name):
     rays = sl.image_rays(linear(*GRADIENTS[name]))
     start, time = exact_coordinates(*GRADIENTS[name], X[:, None], Z)
-    inside = (start > 100) & (start < 3900)
-    assert np.abs(rays.surface_x.values - start)[inside].max() < 0.5
+    error, inside = np.abs(rays.surface_x.values - start), (start >= 0) & (start <= 4000)
+    assert error[(start > 100) & (start < 3900)].max() < 0.05
+    assert error[inside].max() < 2
     assert np.abs(rays.time.values - time)[inside].max() < 5e-5
-    assert np.isnan(rays.surface_x.values[(start < -100) | (start > 4100)]).all()
+    assert np.isnan(rays.surface_x.values[(start < -10) | (start > 4010)]).all()
     assert rays.cut_length == 0
 
 
@@ -61,6 +62,27 @@ def test_a_dipping_event_lands_within_a_fifth_of_a_cell(name):
     if name != "vertical":
         stretched = sl.time_to_depth(image, linear(*GRADIENTS[name]), vertical=True)
         assert np.abs(peak(stretched.values[inner], Z) - depth[inner]).max() > 0.2 * 10
+
+
+@pytest.mark.parametrize("traces", ["regular", "random"])
+def test_an_event_lands_right_up_to_the_sides_on_wide_cells(traces):
+    x, z = X[::3], np.arange(0, 1501, 4.0)
+    where = np.sort(np.random.default_rng(0).uniform(0, x[-1], 1500))
+    where = np.r_[0, where, x[-1]] if traces == "random" else np.linspace(0, x[-1], 400)
+    event = np.linspace(-1000, 5000, 2001)
+    time = np.interp(where, *exact_coordinates(1, 0, event, 1000 - 0.05 * event))
+    image = sl.Section(sl.ricker(T - time[:, None], 20), where - 700, 0.002)
+    result = sl.time_to_depth(image, sl.Grid(2500 + x[:, None] + 0 * z, (30, 4), (-700, 0)))
+    depth = 1000 - 0.05 * x
+    reached = exact_coordinates(1, 0, x, depth + 8)[0] <= x[-1]
+    assert np.abs(peak(result.values[reached], z) - depth[reached]).max() < 0.1 * 4
+
+
+def test_a_jump_beside_the_edge_is_not_continued_outward():
+    values = np.full((40, 40), 2000.0)
+    values[[0, -1]] = 2100
+    time = sl.image_rays(sl.Grid(values, 10)).time.values
+    np.testing.assert_allclose(time[[0, -1], -1], 2 * 390 / 2100, 1e-9)
 
 
 @pytest.mark.parametrize("name", GRADIENTS)
@@ -101,6 +123,14 @@ def test_the_cut_locus_of_a_lens_starts_at_its_paraxial_focus():
     assert np.isfinite(z[1]).all()
 
 
+def test_the_cut_locus_beside_a_fast_wall_bisects_the_head_wave_and_the_plane_wave():
+    values = np.full((300, 201), 1000.0)
+    values[:50] = 4000
+    rays, angle = sl.image_rays(sl.Grid(values, 1)), np.arccos(1 / 4) / 2
+    assert np.argmax(rays.cut_locus[60:, -1]) + 10 == pytest.approx(200 * np.tan(angle), abs=2)
+    assert rays.cut_length == pytest.approx(200 / np.cos(angle), rel=0.08)
+
+
 def test_a_coarse_depth_step_neither_aliases_nor_loses_a_spike():
     velocity = sl.Grid(np.full((3, 101), 2000), (10, 20))  # a cell is 20 ms: Nyquist is 25 Hz
     t = np.arange(2001) * 0.001
@@ -123,6 +153,21 @@ def test_a_coarse_trace_step_keeps_a_narrow_event():
     image = sl.Section(values, np.arange(101), 0.004)
     result = sl.time_to_depth(image, sl.Grid(np.full((11, 20), 2000), (10, 4)))
     np.testing.assert_allclose(result.values[3:7, 10], [0, 0.05, 0.05, 0], atol=1e-9)
+
+
+def test_crowded_traces_count_by_the_width_that_they_cover():
+    x = np.r_[np.arange(0, 45), np.arange(45, 55, 0.05), np.arange(55, 101)]
+    image = sl.Section(np.outer(np.cos(2 * np.pi * x / 20), np.ones(50)), x, 0.004)
+    result = sl.time_to_depth(image, sl.Grid(np.full((6, 20), 2000), (20, 4), (10, 0)))
+    assert np.abs(result.values[1:4]).max() < 0.02
+
+
+def test_masked_samples_stay_masked():
+    mask = np.zeros((5, 21), dtype=bool)
+    mask[3, 8:] = True
+    image = sl.Section(1.0 * ~mask, [40, 30, 20, 10, 0], 0.01, mask=mask)
+    result = sl.time_to_depth(image, sl.Grid(np.full((5, 21), 2000), 10))
+    np.testing.assert_array_equal(result.mask, mask[::-1])
 
 
 def test_nodes_beyond_the_image_are_zero_and_masked():
@@ -157,11 +202,15 @@ def test_smoothing_is_a_centred_box_with_repeated_edges():
     )
 
 
-def test_time_to_depth_applies_the_smoothing():
-    image = sl.Section(np.tile(np.sin(30 * T), (2, 1)), [-1000, 1000], 0.002)
-    smoothed = sl.time_to_depth(image, lens(), 0.2).values
-    np.testing.assert_array_equal(smoothed, sl.time_to_depth(image, smooth(lens(), 0.2)).values)
-    assert np.abs(smoothed - sl.time_to_depth(image, lens()).values).max() > 0.1
+@pytest.mark.parametrize(
+    ("convert", "step", "domain"),
+    [(sl.time_to_depth, 0.002, "time"), (sl.depth_to_time, 2, "depth")],
+)
+def test_both_conversions_apply_the_smoothing(convert, step, domain):
+    image = sl.Section(np.tile(np.sin(30 * T), (2, 1)), [-1000, 1000], step, domain=domain)
+    smoothed = convert(image, lens(), 0.2).values
+    np.testing.assert_array_equal(smoothed, convert(image, smooth(lens(), 0.2)).values)
+    assert np.abs(smoothed[:, :300] - convert(image, lens()).values[:, :300]).max() > 0.1
 
 
 @pytest.mark.parametrize(

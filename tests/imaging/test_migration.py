@@ -32,6 +32,24 @@ def test_a_plane_keeps_its_wavelet_and_moves_to_its_vertical_time(dip):
     assert np.abs(image - exact)[200, 150:250].max() < 0.02
 
 
+def test_each_output_trace_takes_its_own_velocity():
+    data = sl.Section(np.random.default_rng(1).normal(size=(20, 60)), X[:20], 0.004)
+    speeds = np.where(X[:20, None] < 50, 1500, 2500)
+    slow, fast, mixed = (sl.time_migration(data, v).values for v in (1500, 2500, speeds))
+    np.testing.assert_array_equal(mixed, np.where(speeds == 1500, slow, fast))
+
+
+def test_a_flat_event_keeps_its_amplitude_on_uneven_traces():
+    x = 2000 * np.linspace(0, 1, 401) ** 2
+    image = sl.time_migration(sl.Section([sl.ricker(T - 0.2, 15)] * 401, x, 0.002), 2000)
+    np.testing.assert_allclose(image.values[180:330, 100], 1, atol=0.02)
+
+
+def test_sparse_traces_leave_little_aliasing_above_a_flat_event():
+    image = sl.time_migration(sl.Section([sl.ricker(T - 0.6, 30)] * 51, X[::8], 0.002), 2000)
+    assert np.abs(image.values[25, :270]).max() < 0.1 * image.values[25].max()
+
+
 def test_the_order_of_the_traces_does_not_matter():
     rng = np.random.default_rng(0)
     values, x, order = (
