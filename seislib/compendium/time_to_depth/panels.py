@@ -32,9 +32,9 @@ def lens_figure(slowing: float = 0.25, smoothing: float = 0, spacing: float = 10
 
 def lens_beside_stretch(velocity: Grid) -> Figure:
     """Draw the two panels of `lens_figure` beside the vertical stretch of the same image."""
-    figure, axes = new_figure(1, 3, (10.5, 4.2), sharey=True)
+    figure, axes = new_figure(1, 3, (11, 3.9), sharey=True)
     picture = _lens_panels(axes[:2], velocity, 0)
-    figure.colorbar(picture, ax=axes[0], label="Velocity (m/s)", location="bottom", shrink=0.8)
+    figure.colorbar(picture, ax=axes[0], label="Velocity (m/s)", location="left", shrink=0.7)
     draw_section(axes[2], time_to_depth(_chequers(), velocity, vertical=True), 1.6, aspect="equal")
     axes[2].set(title="Vertical stretch", ylabel="")
     in_kilometres(axes[2])
@@ -103,10 +103,11 @@ def sweep_figure(results: Sequence[Conversion], stand_in: bool) -> Figure:
     """Draw the length of the cut locus and the marker's error against the smoothing."""
     figure, (left, right) = new_figure(1, 2, (9.5, 3.6))
     percent = [100 * result.smoothing for result in results]
-    left.semilogy(percent, [r.rays.cut_length / 1000 or np.nan for r in results], "o-", c=VERMILION)
-    left.set_yticks([1, 2, 5, 10, 20, 50])
+    left.plot(percent, [r.rays.cut_length / 1000 for r in results], "o-", c=VERMILION)
+    left.set_yscale("symlog", linthresh=1, linscale=0.3)  # a cut locus can vanish
+    left.set_yticks([0, 1, 2, 5, 10, 20, 50])
     left.yaxis.set_major_formatter("{x:g}")
-    left.set(ylabel="Length (km)", title="The cut locus")
+    left.set(ylabel="Length (km)", title="The cut locus", ylim=(0, 80))
     right.plot(
         percent, [r.marker_error for r in results], "o-", c=BLUE, label="from its true depth"
     )
