@@ -1,11 +1,15 @@
 """Pins the public interface. Run this file to rewrite interface.txt after adding to it."""
 
 import argparse
+import ast
 import dataclasses
 import inspect
 import re
 import sys
+from importlib import import_module
 from pathlib import Path
+
+import nbformat
 
 import seislib as sl
 from seislib.cli.main import build_parser
@@ -40,6 +44,20 @@ def library():
     yield from sorted(line for kind in kinds for line in members(kind))
 
 
+def practicals():
+    """List what the exercises import from submodules: students keep those notebooks."""
+    lines = set()
+    for path in (PINNED.parents[1] / "notebooks/exercises").glob("*.ipynb"):
+        cells = nbformat.read(path, 4).cells
+        code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+        for node in ast.walk(ast.parse(code)):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("seislib."):
+                for name in (alias.name for alias in node.names):
+                    thing = getattr(import_module(node.module), name)
+                    lines.add(f"{node.module}.{name}{signature(thing) if callable(thing) else ''}")
+    return sorted(lines)
+
+
 def command():
     (commands,) = (a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
     for name, parser in commands.choices.items():
@@ -50,7 +68,7 @@ def command():
 
 
 def test_the_interface_is_the_pinned_one():
-    assert [*library(), *command()] == PINNED.read_text("utf-8").splitlines()
+    assert [*library(), *practicals(), *command()] == PINNED.read_text("utf-8").splitlines()
 
 
 def test_the_reference_lists_every_public_name():
@@ -59,4 +77,6 @@ def test_the_reference_lists_every_public_name():
 
 
 if __name__ == "__main__":
-    PINNED.write_text("".join(f"{line}\n" for line in (*library(), *command())), "utf-8")
+    PINNED.write_text(
+        "".join(f"{line}\n" for line in (*library(), *practicals(), *command())), "utf-8"
+    )
