@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import brentq, minimize, minimize_scalar
 
 from seislib import Grid, LayeredModel, Medium, two_point_ray, two_point_rays
 from seislib.compendium.time_field_derivatives.models import RECEIVER, SOURCE, dome_model
@@ -336,6 +336,22 @@ def test_swapped_ends_keep_their_branch_where_there_are_several(earliest):
     assert np.isfinite(there.time).all()
     close(back.time, there.time, 1e-12)
     close(back.hessian[:, SWAP][:, :, SWAP], there.hessian, 1e-12)
+
+
+def test_earliest_finds_a_ray_that_only_the_fan_at_the_second_end_meets():
+    depth = 1000 + 200 * sp.sin(x / 250) * sp.cos(y / 400)
+    ends = np.array([(-770, 1130, 0), (1410, -1810, 0)])
+
+    def time(east, north):  # by two circular arcs
+        down = sample(depth, east, north)
+        chords = (np.sqrt((east - a) ** 2 + (north - b) ** 2 + down**2) for a, b, _ in ends)
+        return sum(5 * np.arcsinh(0.2 * c / np.sqrt(2000 * (2000 + 0.4 * down))) for c in chords)
+
+    nodes = np.mgrid[-2000:2000:20.0, -2000:2000:20.0].reshape(2, -1)
+    least = minimize(lambda at: time(*at), nodes[:, time(*nodes).argmin()], method="Nelder-Mead")
+    ray = two_point_ray(layers([2000 + 0.4 * z, 3000], [depth]), *ends, (1,), earliest=True)
+    assert ray.time == pytest.approx(least.fun, rel=1e-9)
+    assert ray.path_time[-1] == ray.time
 
 
 def test_a_search_in_a_chaotic_medium_gives_up():
