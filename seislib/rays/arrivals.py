@@ -74,7 +74,7 @@ def arrivals(
     -------
     list of lists of Arrival
         Each receiver's rays, earliest first. The list is empty where no ray exists: in a shadow,
-        on the wrong side of the last reflector, or for the direct wave at the source itself.
+        on or beyond the last reflector, or for the direct wave at the source itself.
 
     Notes
     -----

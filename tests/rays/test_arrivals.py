@@ -269,7 +269,7 @@ def test_points_on_an_interface_belong_to_the_layer_that_the_ray_uses():
 
 def test_rays_that_do_not_exist_are_empty_lists():
     assert sl.arrivals(FLAT, (0, 0), [(0, 0)]) == [[]]
-    assert sl.arrivals(FLAT, (0, 0), [(50, 600)], (1,)) == [[]]
+    assert sl.arrivals(FLAT, (0, 0), [(50, 600), (50, 400)], (1,)) == [[], []]
     assert sl.arrivals(FLAT, (0, 0), [], (1,)) == []
 
 
