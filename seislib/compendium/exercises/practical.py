@@ -41,8 +41,8 @@ class Practical:
         one_of("paper", paper, sources())
         if not isinstance(seed, int | np.integer) or isinstance(seed, bool) or seed < 0:
             raise ValueError(f"seed must be a whole number, zero or more, got {seed!r}")
-        self._answers = answers
-        self._numbers = sets.Numbers(int(seed))
+        self._answers: Mapping[str, Any] = answers
+        self._numbers: sets.Numbers = sets.Numbers(int(seed))
         build = import_module(f"{sets.__name__}.{paper.partition('_')[2]}").build
         self._exercises: dict[int, sets.Exercise] = dict(enumerate(build(self._numbers), 1))
         self._hints_opened: Counter[int] = Counter()

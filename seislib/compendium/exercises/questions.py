@@ -86,7 +86,8 @@ class Number(Question):
             return _wrong(remark)
         if abs(given.imag) > 1e-9 * abs(given):
             return _wrong("That is complex, and a real number is wanted.")
-        if abs(given - self.value) <= 3 * (self.atol + self.rtol * abs(self.value)):
+        tolerance = self.atol + self.rtol * abs(self.value)
+        if abs(given - self.value) <= tolerance + min(2 * tolerance, 0.1 * abs(self.value)):
             return _wrong("That is close. Work a little more precisely.")
         return _wrong(f"That is too {'high' if given.real > self.value else 'low'}.")
 

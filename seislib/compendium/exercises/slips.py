@@ -3,8 +3,10 @@
 from math import pi
 
 _HALVES = "Did you mix up one-way and two-way time, or half and whole distance?"
-_FOR_ANY_UNIT = {
-    -1: "The size is right, but the sign is not.",
+_SIGN: dict[float, str] = {-1: "The size is right, but the sign is not."}
+# In an exponent or a ratio a factor of two is no such slip, and to name it would give the answer.
+_NO_PATH_IN = ("", "fraction", "kg/m³")
+_FACTOR_OF_TWO = {
     2: f"That is too large by a factor of two. {_HALVES}",
     0.5: f"That is too small by a factor of two. {_HALVES}",
 }
@@ -35,4 +37,4 @@ DEGREES_AS_RADIANS = (
 
 def usual_slips(unit: str) -> dict[float, str]:
     """Return what to say when an answer in ``unit`` is out by each factor."""
-    return _FOR_ANY_UNIT | _FOR_UNIT.get(unit, {})
+    return _SIGN | ({} if unit in _NO_PATH_IN else _FACTOR_OF_TWO) | _FOR_UNIT.get(unit, {})

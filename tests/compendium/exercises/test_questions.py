@@ -9,7 +9,7 @@ from seislib.compendium.exercises.questions import Choice, Formula, Function, Nu
 a, b = sp.symbols("a b")
 TIME = Number("time", 1.2345, "s", slips={"Own slip.": 7})
 CHOICE = Choice("choice", 2, {1: "Not one.", 3: "Not three."})
-FORMULA = Formula("formula", lambda a, b: np.sin(2 * a) / b, {"a": (0, 1), "b": (1, 2)})
+FORMULA = Formula("formula", lambda a, b: np.sin(2 * a) / b, {"a": (0, 1), "b": (1, 2)}, "m")
 FUNCTION = Function("f", lambda x: np.abs(x) * 3, [(np.array([1.0, 2]),), (np.array([-1.0]),)], "m")
 
 
@@ -51,6 +51,8 @@ def test_a_number_may_come_in_any_type(answer):
         (TIME, 7, "Own slip"),
         (TIME, 1.245, "close"),
         (TIME, 3, "too high"),
+        (Number("order", 2), 4, "too high"),
+        (Number("rough", 100, "m", rtol=0.3), 15, "too low"),
         (Number("depth", 800, "m"), 0.8, "like km"),
         (Number("angle", 30, "degrees"), np.pi / 6, "like radians"),
         (CHOICE, 3, "Not three"),

@@ -54,11 +54,12 @@ MISTAKES = [
     (3, 2, "along_offset", "m - h, r: m + h", "m - h / 2, r: m + h / 2", "whole offset"),
     (3, 3, "mixed_derivative", "/ receiver_step", "/ source_step", "steps differ"),
     (3, 4, "change_in_t11", "-2 *", "2 *", "sign"),
-    (3, 4, "change_in_t12", "= 0", "= static / station_step**2", "opposite signs"),
+    (3, 4, "change_in_t12", "= 0", "= static / station_step**2", "Count every one"),
     (3, 5, "normal_distance", "intercept / 2", "intercept", "two-way"),
     (3, 5, "dip", "slope / 2", "slope", "two-way"),
     (3, 6, "bowl_gain", "np.sqrt(plane", "(plane", "energy"),
-    (3, 6, "focusing_radius", "1 / np.roots", "2 / np.roots", "factor of two"),
+    (3, 6, "bowl_gain", "np.sqrt(plane", "(lambda ratio: ratio**0.25)(plane", "both directions"),
+    (3, 6, "focusing_radius", "1 / np.roots", "2 / np.roots", "parallel"),
     (3, 7, "best_step", "\nprint", "\nbest_step *= 2\nprint", "2d"),
     (3, 7, "least_error", "= relative_error(", "= 100 * relative_error(", "percentage"),
     (4, 1, "event_depth", "(image, model)", "(image, on_grid(top_velocity))", "surface velocity"),
@@ -66,6 +67,7 @@ MISTAKES = [
     (4, 2, "image_time", "2 * sp.integrate", "sp.integrate", "one-way"),
     (4, 3, "stretch", "np.maximum(time - times[-1], 0)", "0", "half-space"),
     (4, 4, "sideways_shift", "-lateral", "lateral", "not the side"),
+    (4, 4, "sideways_shift", "-lateral", "-4 * lateral", "two-way"),
     (4, 4, "true_depth", "= 3", "= 2", "must change"),
     (4, 5, "marker_depth", "* marker_times[0]", "* marker_times.max()", "under the gas"),
     (4, 5, "gas_thickness", " - 1 / rock_velocity", "", "difference in slowness"),
@@ -89,7 +91,7 @@ MISTAKES = [
     (5, 6, "steepest_dip", "np.arctan", "", "tangent of an angle"),
     (5, 6, "shadow_offset", "np.min(flank_x + ", "np.min(", "too low"),
     (5, 7, "echo_exponent", "np.log(frequencies)", "-np.log(frequencies)", "sign"),
-    (5, 7, "frequency_factor", "0.5 ** (1 / echo_exponent)", "2", "factor of two"),
+    (5, 7, "frequency_factor", "0.5 ** (1 / echo_exponent)", "2", "1 / f"),
 ]
 
 

@@ -213,6 +213,7 @@ def _how_many_nodes(depth: float, velocity: float) -> Exercise:
     work = {
         "That is the growth in nodes. Every pair of nodes needs a sum.": 10,
         "That joins whole tables. One shot needs only a row times a table.": 1000,
+        "That takes the error to be proportional to the spacing. Use your order.": 10000,
     }
     return Exercise(
         [

@@ -196,13 +196,14 @@ def _shadow(numbers: Numbers) -> Exercise:
 
 def _higher_frequency() -> Exercise:
     slips = {
-        "That would be a kink in R. At the critical angle R has a square root: measure it.": -1,
-        "The echo does weaken. Measure it at frequencies further apart.": 0,
+        "That would hold for a kink in R. Is its corner one? Measure it.": -1,
+        "The echo does weaken. Did you divide by the reflection, or by the largest peak?": 0,
     }
+    inverse = {"That would hold if the echo fell as 1 / f. Use your exponent.": 2}
     return Exercise(
         [
             Number("echo_exponent", -0.5, atol=0.12, slips=slips),
-            Number("frequency_factor", 4.5, atol=1.8),
+            Number("frequency_factor", 4.5, atol=1.8, slips=inverse),
         ],
         [
             "The operator is exact on a plane, so the difference of the two traces is the error.",

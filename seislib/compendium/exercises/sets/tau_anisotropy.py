@@ -65,6 +65,7 @@ def _snell_from_fermat() -> Exercise:
                 "tau_integrand",
                 lambda p, u, e: np.sqrt(u**-2 - p**2) + e / u,
                 ranges,
+                "s/m",
                 slips={
                     "That is the isotropic result. Where did e go?": (
                         lambda p, u, e: np.sqrt(u**-2 - p**2)

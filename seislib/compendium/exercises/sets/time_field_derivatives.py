@@ -57,8 +57,8 @@ def _midpoint_and_offset() -> Exercise:
     }
     return Exercise(
         [
-            Formula("along_midpoint", lambda a, b, c: a + 2 * b + c, ranges, slips=slips),
-            Formula("along_offset", lambda a, b, c: a - 2 * b + c, ranges, slips=offset_slips),
+            Formula("along_midpoint", lambda a, b, c: a + 2 * b + c, ranges, "s/m²", slips),
+            Formula("along_offset", lambda a, b, c: a - 2 * b + c, ranges, "s/m²", offset_slips),
         ],
         [
             "Write s and r in terms of m and h, and put them into t with .subs.",
@@ -94,8 +94,11 @@ def _one_bad_station(numbers: Numbers) -> Exercise:
     static = numbers.given("static", 0.003, 0.009, 0.001, "s")
     step = numbers.given("station_step", 40, 80, 10, "m")
     size = static / step**2
-    both = {"Both picks from the late shot are late, and they enter with opposite signs.": size}
-    both["Both picks from the late shot are late. Do their delays add, or cancel?"] = -size
+    both = {
+        "How many of the four picks are late? Count every one.": size,
+        "More than one of the four picks is late. Count every one.": -size,
+        "Two picks are late. With what sign does each enter?": 2 * size,
+    }
     weight = {"What weight has the middle pick in a second difference?": -size}
     return Exercise(
         [
@@ -150,11 +153,13 @@ def _caustic(numbers: Numbers, depth: float) -> Exercise:
     slips = {
         "That is the gain in energy. Amplitude goes as 1 / √J.": gain**2,
         "That is upside down: a smaller J is a louder reflection.": 1 / gain,
+        "That is a trough's gain. A bowl is curved in both directions.": np.sqrt(gain),
     }
+    parallel = {"That mirror sends the rays back parallel. They must meet again.": 2 * depth}
     return Exercise(
         [
             Number("bowl_gain", gain, rtol=0.01, slips=slips),
-            Number("focusing_radius", depth, "m", rtol=0.02),
+            Number("focusing_radius", depth, "m", rtol=0.02, slips=parallel),
         ],
         [
             "Trace the zero-offset ray in the bowl and over the plane, and compare .spreading.",

@@ -54,7 +54,7 @@ def _circular_ray() -> Exercise:
     }
     return Exercise(
         [
-            Formula("ray_x", lambda z, v0, g: np.sqrt((v0 / g) ** 2 - z**2) - v0 / g, ranges),
+            Formula("ray_x", lambda z, v0, g: np.sqrt((v0 / g) ** 2 - z**2) - v0 / g, ranges, "m"),
             Formula(
                 "image_time", lambda z, v0, g: 2 * np.arctanh(g * z / v0) / g, ranges, "s", slips
             ),
@@ -104,10 +104,13 @@ def _which_way(numbers: Numbers, velocity: float, time: float) -> Exercise:
         1: "Does the ray bend into faster rock, or into slower? And is its path straight down?",
         2: "The ray leaves the vertical and meets other velocities, so the depth must change.",
     }
-    side = {"The size is about right, but not the side. Which end of a wavefront lags?": -shift}
+    slips = {
+        "The size is about right, but not the side. Which end of a wavefront lags?": -shift,
+        "That takes the time to be one-way, and an image's time is two-way.": 4 * shift,
+    }
     return Exercise(
         [
-            Number("sideways_shift", shift, "m", rtol=0.3, slips=side),
+            Number("sideways_shift", shift, "m", rtol=0.3, slips=slips),
             Choice("true_depth", 3, replies),
         ],
         [
