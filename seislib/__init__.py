@@ -27,6 +27,7 @@ _EXPORTS = {
     "rays.arrivals": ["arrivals"],
     "rays.sequences": ["reflection_sequences"],
     "rays.two_point": ["two_point_ray", "two_point_rays"],
+    "rays.midpoint": ["midpoint_derivatives", "shot_derivatives", "nmo_ellipse", "predict_times"],
     "waves.wavelets": ["ricker"],
     "waves.ray_gather": ["ray_gather"],
     "waves.acoustic": ["acoustic_gather"],

@@ -126,5 +126,11 @@ def _widened(values: Floats) -> Floats:
 
 def _jumps_along_first_axis(surface_x: Floats, cell: float) -> NDArray[np.bool_]:
     change = np.abs(np.diff(surface_x, axis=0))
-    beside = np.pad(change, ((1, 1), (0, 0)), constant_values=np.nan)
-    return change > _JUMP * np.maximum(cell, np.fmin(beside[:-2], beside[2:]))
+    jumps = change > _JUMP * cell
+    i, j = np.nonzero(jumps)  # few, so only these are compared with their neighbours
+    before, after = (
+        np.where((k >= 0) & (k < len(change)), change[k % len(change), j], np.nan)
+        for k in (i - 1, i + 1)
+    )
+    jumps[i, j] = change[i, j] > _JUMP * np.fmin(before, after)
+    return jumps
