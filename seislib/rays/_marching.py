@@ -100,6 +100,37 @@ def _solid_root(
     return tau
 
 
+@kernel(**INLINE, fastmath={"contract"})
+def _can_wait(
+    field: Floats,
+    rank: Integers,
+    centre: int,
+    node: int,
+    across: int,
+    step: float,
+    now: float,
+    along: float,
+    below: float,
+    above: float,
+) -> bool:
+    """Tell whether ``node`` will get a better trial time before the one from ``centre`` is due.
+
+    It will if the front passed beside the centre well before ``now``, and the node's neighbour on
+    that side is open and no slower. That neighbour then comes first, and updates the node itself.
+    The squared distances of the centre's two sides are ``along`` plus ``below`` or ``above``.
+    """
+    up = rank[at(centre + across)] < rank[at(centre - across)]
+    side = across if up else -across
+    slowness = field[at(node)]
+    early = max(now - 0.1 * step * slowness, 0.0)
+    return (
+        (rank[at(centre + side)] < OPEN)
+        & (rank[at(node + side)] == OPEN)
+        & (field[at(node + side)] < 1.02 * slowness)
+        & (field[at(centre + side)] ** 2 * (along + (above if up else below)) < early * early)
+    )
+
+
 @kernel(**INLINE)
 def _prepare(field: Floats, rank: Integers, node: int, strides: tuple[int, ...]) -> None:
     """Fetch the memory around a node whose turn is near: a front's nodes are far apart in it."""
@@ -178,6 +209,16 @@ def march(
         for axis in range(len(strides)):
             waiting |= (rank[at(centre - strides[axis])] == OPEN) << (2 * axis)
             waiting |= (rank[at(centre + strides[axis])] == OPEN) << (2 * axis + 1)
+        if not solid:  # this spares nearly half of the updates
+            left, right = offsets[0, i - at(1)] ** 2, offsets[0, i + at(1)] ** 2
+            top, base = offsets[1, k - at(1)] ** 2, offsets[1, k + at(1)] ** 2
+            for way in range(2):
+                node = centre + (2 * way - 1) * strides[0]
+                wait = _can_wait(field, rank, centre, node, 1, hx, now, x * x, top, base)
+                waiting &= ~(wait << way)
+                node = centre + 2 * way - 1
+                wait = _can_wait(field, rank, centre, node, strides[0], hz, now, z * z, left, right)
+                waiting &= ~(wait << (2 + way))
         while waiting:
             side = _LOWEST_BIT[at(waiting)]
             waiting &= waiting - 1
@@ -211,3 +252,22 @@ def march(
                 size = heap_push(heap, size, time, node)
             else:
                 free = append(days, day, pool, links, free, time, node)
+
+
+@kernel
+def unfactor(
+    field: Floats, shape: tuple[int, ...], strides: tuple[int, ...], offsets: Floats, scale: float
+) -> None:
+    """Turn τ into ``scale`` × T, and pack it without its border at the start of ``field``."""
+    solid, count = len(shape) == 3, shape[-1]
+    line, squares = np.empty(count), offsets[-1, 2 : count + 2] ** 2
+    packed = 0
+    for i in range(2, shape[0] + 2):
+        for j in range(2, shape[1] + 2 if solid else 3):
+            first = i * strides[0] + (j * strides[1] if solid else 0) + 2
+            across = offsets[0, i] ** 2 + (offsets[1, j] ** 2 if solid else 0.0)
+            for k in range(count):
+                line[k] = math.sqrt(across + squares[k]) * field[at(first + k)] * scale
+            for k in range(count):
+                field[at(packed + k)] = line[k]
+            packed += count

@@ -1,6 +1,5 @@
 """First-arrival times on a grid, from a point or from the whole top."""
 
-import functools
 import math
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 from seislib._checks import Floats, instance, point, positive_array
 from seislib.models.grid import Grid
 from seislib.rays._calendar import ENTRY, PAGE
-from seislib.rays._marching import BORDER, OPEN, march
+from seislib.rays._marching import BORDER, OPEN, march, unfactor
 
 _ROUNDING = 1e-9  # in cells: a source this near to a node or an edge is on it
 _NODES_A_DAY = 24  # sets the length of the queue's calendar, for speed
@@ -68,7 +67,9 @@ def _checked(velocity: Grid) -> Floats:
         raise ValueError(f"velocity must be a Grid over [x, z] or [x, y, z], got {velocity!r}")
     if math.prod(count + 4 for count in velocity.values.shape) >= OPEN:
         raise ValueError(f"velocity must have fewer than 2³¹ nodes, got {velocity!r}")
-    return positive_array("velocity", velocity.values)
+    if not 0 < velocity.values.min() <= velocity.values.max() < np.inf:  # quicker than a mask
+        positive_array("velocity", velocity.values)
+    return velocity.values
 
 
 def _place(velocity: Grid, source: ArrayLike) -> Floats:
@@ -142,13 +143,10 @@ def _solve(
         rank[inside] = OPEN
         # The calendar spans twice a typical longest time; anything later shares its last day.
         days = np.full(values.size // _NODES_A_DAY + 1, PAGE - 1, np.int32)
-        per_time = len(days) / (2 * field[inside][::4].mean() * farthest)
+        per_time = len(days) / (2 * field[inside][::16].mean() * farthest)
         if march(field.ravel(), rank.ravel(), *geometry, least, seeds, days, per_time, room):
             break
         room *= 4
-    del rank  # before the result takes its memory
-    times = functools.reduce(np.add.outer, squares)
-    np.sqrt(times, out=times)
-    times *= field[inside]
-    times *= length / slowest
+    times = field.ravel()[: values.size].reshape(values.shape)
+    unfactor(field.ravel(), times.shape, strides, offsets, length / slowest)
     return times

@@ -171,7 +171,8 @@ def _scout(shot: Shot, reach: float, wavenumber: float) -> tuple[Floats, Floats]
         head = gradient(points.first, axis) / 2
         incoming = np.maximum(short * gradient(points.distance, axis), head)
         # Differences alone miss ripples finer than this lattice. The cap is for a sharp peak.
-        curvature = np.abs(sample(shot.interface, *points.position[:2], derivative=2 * "xy"[axis]))
+        x, y = points.position[:2]
+        curvature = np.abs(sample(shot.interface, x, y, derivative=2 * "xy"[axis]))
         bend = np.fmax(gradient(slope, axis), np.minimum(curvature, wavenumber / 3))
         turning = wavenumber * (incoming + np.hypot(1, slope)) + np.sqrt(wavenumber * bend)
         needed[axis] = 2 * np.pi / (turning + 12 * bend)[heard].max()

@@ -16,6 +16,7 @@ from seislib.models.section import Section
 from seislib.rays import slice_search as column
 from seislib.rays.arrivals import Survey, amplitudes
 from seislib.rays.sequences import Sequence, as_sequence
+from seislib.waves.recording import fft_length
 
 GATHER_TOLERANCE = 1e-5  # radians of take-off angle; the error in time goes as its square
 _BLOCK = 32  # frequencies whose phases are advanced together
@@ -120,7 +121,7 @@ def _superpose(wavelet: Floats, count: int, receiver: Any, delays: Floats, weigh
     """Add the weighted wavelets, delayed by so many samples, to ``count`` traces."""
     # What is delayed past the end must not wrap round, nor the tails that a rotated phase brings.
     support = np.flatnonzero(np.abs(wavelet) >= 1e-8 * np.abs(wavelet).max())[-1] + 1
-    length = _fast_length(len(wavelet) + max(support, min(4 * support, len(wavelet))))
+    length = fft_length(len(wavelet) + max(support, min(4 * support, len(wavelet))))
     spectrum = np.fft.rfft(wavelet, length)
     size = np.abs(spectrum)
     band = np.flatnonzero(size >= 1e-8 * size.max())[-1] + 1
@@ -131,11 +132,6 @@ def _superpose(wavelet: Floats, count: int, receiver: Any, delays: Floats, weigh
     spectra.real, spectra.imag = parts[:, 0, :band], parts[:, 1, :band]
     spectra *= spectrum[:band]
     return np.fft.irfft(spectra, length)[:, : len(wavelet)]
-
-
-def _fast_length(least: int) -> int:
-    """Return a length from ``least`` up that has only small prime factors."""
-    return min(odd << max(math.ceil(math.log2(least / odd)), 1) for odd in (1, 3, 5, 9, 15, 25))
 
 
 @kernel(fastmath={"contract"})

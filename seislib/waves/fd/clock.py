@@ -52,7 +52,7 @@ class Clock:
     def source(self, wavelet: Floats, integrals: float = 0) -> Floats:
         """Return the source at each step: the wavelet, integrated so many times (½ is allowed)."""
         time = self.dt * np.arange(math.ceil(self.steps * self.step / self.dt))
-        signal = np.pad(wavelet, (0, len(time) - len(wavelet)))
+        signal: np.ndarray = np.pad(wavelet, (0, len(time) - len(wavelet)))
         if integrals:
             signal = _integrate(signal, self.dt, integrals)
         signal = signal * fade(time, self._settled, time[-1])
@@ -88,7 +88,8 @@ def _spectrum(signals: Floats, angle: Floats) -> np.ndarray:
     dense = np.ascontiguousarray(np.fft.fft(centred).T)
     index, weights = sinc_weights(angle * length / (2 * np.pi))
     taps = zip(index.T % length, weights.T, strict=True)
-    return sum(dense[i] * weight[:, None] for i, weight in taps).T * np.exp(-1j * angle * middle)
+    spectra: np.ndarray = sum((dense[i] * weight[:, None] for i, weight in taps), np.zeros(1))
+    return spectra.T * np.exp(-1j * angle * middle)
 
 
 def _integrate(signal: Floats, dt: float, order: float) -> Floats:

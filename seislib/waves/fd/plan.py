@@ -136,7 +136,8 @@ def plan_mesh(
         # Three digits, so that rounding in the spectrum does not change the mesh.
         spacing = float(f"{spacing:.3g}")
     spacing = positive("spacing", spacing)
-    x, z = (Axis(*span, spacing, edge) for span, edge in zip(box.tolist(), edges, strict=True))
+    spans = zip(box.tolist(), edges, strict=True)
+    x, z = (Axis(low, high, spacing, edge) for (low, high), edge in spans)
     for name, group in ends.items():
         require_inside(name, group, x, z)
     require_room(x, z, bytes_a_node + _BYTES_A_LAYER * len(model.media))

@@ -25,6 +25,6 @@ def sinc_weights(position: Floats) -> tuple[np.ndarray, Floats]:
     return index, np.where(position % 1 == 0, lag == 0, np.sinc(lag) * window)
 
 
-def fade(value: Floats, full: float, zero: float) -> Floats:
+def fade(value: np.ndarray, full: float, zero: float) -> Floats:
     """Return a raised cosine that is 1 up to ``full`` and 0 from ``zero`` on."""
     return 0.5 + 0.5 * np.cos(np.pi * np.clip((value - full) / (zero - full), 0, 1))

@@ -59,7 +59,7 @@ def _closure() -> tuple[Floats, Floats]:
     units = np.eye(2 * _SPECIAL + free.sum())
     start = misfit(0 * units[0])
     matrix = np.column_stack([misfit(unit) - start for unit in units])
-    return unpack(np.linalg.lstsq(matrix, -start)[0])
+    return unpack(np.linalg.lstsq(matrix, -start)[0].astype(float))
 
 
 def differences(z: Axis) -> list[tuple[np.ndarray, Floats]]:
