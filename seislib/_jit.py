@@ -17,6 +17,8 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=lambda: _one_caller.__setitem__(0, threading.Lock()))
 
 Kernel = Callable[..., Any]
+# Options for a small helper. Without _nrt=False, each call counts references to its arrays.
+INLINE: dict[str, Any] = {"forceinline": True, "_nrt": False}
 
 
 def kernel(function: Kernel | None = None, **options: Any) -> Any:

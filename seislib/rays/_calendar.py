@@ -11,14 +11,11 @@ import numpy as np
 from numpy import uint64 as at  # an unsigned index spares Numba the test for a negative one
 from numpy.typing import NDArray
 
-from seislib._jit import kernel
+from seislib._jit import INLINE, kernel
 
 ENTRY = np.dtype([("time", np.float64), ("node", np.int64)])
 PAGE = 32  # a day's entries lie in linked pages of this many; page 0 stands for none
 _LONGEST_SHIFT = 24  # of the insertion sort, which would be quadratic on clustered times
-
-# Without _nrt=False, each call would count references to its arrays, atomically.
-INLINE: dict[str, Any] = {"forceinline": True, "_nrt": False}
 
 Integers = NDArray[np.int32]
 Entries = NDArray[Any]

@@ -10,10 +10,9 @@ import numpy as np
 from numpy import uint64 as at  # an unsigned index spares Numba the test for a negative one
 
 from seislib._checks import Floats
-from seislib._jit import kernel
+from seislib._jit import INLINE, kernel
 from seislib.rays._calendar import (
     ENTRY,
-    INLINE,
     PAGE,
     Entries,
     Integers,
