@@ -55,6 +55,7 @@ def practicals():
                 for name in (alias.name for alias in node.names):
                     thing = getattr(import_module(node.module), name)
                     lines.add(f"{node.module}.{name}{signature(thing) if callable(thing) else ''}")
+                    lines.update(members(thing) if inspect.isclass(thing) else ())
     return sorted(lines)
 
 

@@ -29,8 +29,8 @@ def show(figure: Figure, name: str | None = None) -> None:
 def equation(left: Any, right: Any, number: int | str | None = None) -> None:
     """Typeset ``left = right``, with the paper's equation ``number``.
 
-    Each side is a SymPy object, or a string of LaTeX. nbval ignores LaTeX, so the equation is
-    repeated as plain text, which it compares.
+    Each side is a SymPy object, or a string of LaTeX. nbval compares the result, so a changed
+    derivation fails the notebook.
     """
     import sympy
 
